@@ -1,0 +1,120 @@
+import type { Mesh } from '../geometry/mesh.js';
+import { distanceSquared, linearAt, NONE, nextEdge, previousEdge, walk } from '../geometry/mesh-edges.js';
+import { EDGE_PER_SPACING, INDICATOR, WANTED } from './level.js';
+
+const RANKS = 16;
+/** Until its own upstream point is known, a new node asks for no less than this share of the gap it fills. */
+const CAUTION = 0.3;
+
+/**
+ * Inserts Voronoi vertices until no triangle's circumradius exceeds the spacing wanted there, or the budget is spent.
+ * The worst triangles go first. Each vertex is inserted at once, so no two new nodes come closer than that spacing.
+ */
+export class Refinement {
+  private readonly ranks: number[][] = Array.from({ length: RANKS }, () => []);
+  private worst = 0;
+  /** Of the triangle last ranked. */
+  private readonly circle = { x: 0.5, y: 0.5, squared: 0.5, wanted: 0.5 };
+
+  constructor(
+    private readonly mesh: Mesh,
+    private readonly budget: number,
+  ) {}
+
+  /** Looks at the triangles of the nodes from `firstChanged` on. */
+  run(firstChanged: number): void {
+    const { mesh, ranks } = this;
+    const { corners } = mesh;
+    for (let triangle = 0; triangle < mesh.edgeEnd; triangle += 4) {
+      if (corners[triangle] === NONE) continue;
+      if (Math.max(corners[triangle], corners[triangle + 1], corners[triangle + 2]) >= firstChanged)
+        this.file(triangle);
+    }
+    while (this.worst > 0) {
+      const triangle = ranks[this.worst].pop();
+      if (triangle === undefined) this.worst--;
+      // A triangle that has changed since it was filed was filed again.
+      else if (mesh.liveCount < this.budget && this.rank(triangle) === this.worst) this.split(triangle);
+    }
+  }
+
+  private file(triangle: number): void {
+    const rank = this.rank(triangle);
+    if (rank === 0) return;
+    this.ranks[rank].push(triangle);
+    if (rank > this.worst) this.worst = rank;
+  }
+
+  /** 0 for a triangle that is small enough; otherwise it grows with the logarithm of the excess. */
+  private rank(triangle: number): number {
+    const { points, corners, columns } = this.mesh;
+    const a = corners[triangle];
+    const b = corners[triangle + 1];
+    const c = corners[triangle + 2];
+    const bx = points[2 * b] - points[2 * a];
+    const by = points[2 * b + 1] - points[2 * a + 1];
+    const cx = points[2 * c] - points[2 * a];
+    const cy = points[2 * c + 1] - points[2 * a + 1];
+    const toB = bx * bx + by * by;
+    const toC = cx * cx + cy * cy;
+    const inverse = 0.5 / (bx * cy - by * cx);
+    const x = (cy * toB - by * toC) * inverse;
+    const y = (bx * toC - cx * toB) * inverse;
+    const spacings = columns[WANTED];
+    const wanted = (spacings[a] + spacings[b] + spacings[c]) / 3;
+    const squared = x * x + y * y;
+    if (!(squared > wanted * wanted && squared < Infinity)) return 0;
+
+    const { circle } = this;
+    circle.x = points[2 * a] + x;
+    circle.y = points[2 * a + 1] + y;
+    circle.squared = squared;
+    circle.wanted = wanted;
+    return 32 - Math.clz32(Math.min(squared / (wanted * wanted), 1 << (RANKS - 2)) | 0);
+  }
+
+  private split(triangle: number): void {
+    const { mesh } = this;
+    const { x, y, squared, wanted } = this.circle;
+    const found = walk(mesh, triangle, x, y);
+    const rimEdge = found < 0 ? ~found : this.crowdedRimEdge(found, x, y);
+    if (rimEdge === NONE) {
+      const guess = Math.max(linearAt(mesh, found, mesh.columns[WANTED], x, y), CAUTION * Math.sqrt(squared));
+      this.adopt(mesh.insert(found, x, y), guess);
+      return;
+    }
+
+    // A vertex outside the domain, or just inside, is clamped to the middle of the rim edge in its way.
+    const a = mesh.corners[rimEdge];
+    const b = mesh.corners[nextEdge(rimEdge)];
+    const length = Math.sqrt(distanceSquared(mesh.points, a, b));
+    if (length <= EDGE_PER_SPACING * wanted) return;
+    const guess = Math.max((mesh.columns[WANTED][a] + mesh.columns[WANTED][b]) / 2, (CAUTION * length) / 2);
+    this.adopt(mesh.splitRim(rimEdge), guess);
+    this.file(triangle);
+  }
+
+  /** An edge of the triangle that lies on the rim and subtends an obtuse angle at (x, y). */
+  private crowdedRimEdge(triangle: number, x: number, y: number): number {
+    const { points, corners, twins } = this.mesh;
+    for (let edge = triangle; edge < triangle + 3; edge++) {
+      if (twins[edge] !== NONE) continue;
+      const a = 2 * corners[edge];
+      const b = 2 * corners[nextEdge(edge)];
+      if ((points[a] - x) * (points[b] - x) + (points[a + 1] - y) * (points[b + 1] - y) < 0) return edge;
+    }
+    return NONE;
+  }
+
+  private adopt(node: number, wanted: number): void {
+    const { mesh } = this;
+    mesh.columns[WANTED][node] = wanted;
+    mesh.columns[INDICATOR][node] = Number.NaN;
+    const first = mesh.firstEdge(node);
+    let edge = first;
+    do {
+      this.file(edge & ~3);
+      edge = mesh.twins[previousEdge(edge)];
+    } while (edge !== first && edge !== NONE);
+  }
+}

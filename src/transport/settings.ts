@@ -1,0 +1,126 @@
+import { InputError } from '../errors.js';
+import type { Frame } from '../geometry/frame.js';
+import { parseKernel } from '../kernels/parse-kernel.js';
+import { monomialCount } from '../numerics/monomials.js';
+import type { TransportProblem } from './problem.js';
+import type { ChosenSettings } from './solver-types.js';
+import { NODE_DENSITY } from './spacing.js';
+
+const DEFAULT_BUDGET = 20_000;
+const LEAST_BUDGET = 100;
+const MOST_NEIGHBOURS = 40;
+/** Below this share of the domain's longer side, f64 cannot keep the triangulation sound. */
+const FINEST_SPACING = 1e-9;
+const COARSEST_SPACING = 0.3;
+
+function roundToThreeDigits(value: number): number {
+  return Number(value.toPrecision(3));
+}
+
+/** The nodes that a spacing takes with no refinement at all, in the frame's units. */
+function nodesAtSpacing({ halfX, halfY }: Frame, spacing: number): number {
+  return (NODE_DENSITY * 4 * halfX * halfY) / spacing ** 2 + (4 * (halfX + halfY)) / (1.4 * spacing);
+}
+
+export function chooseNodes(
+  { nodes, flux, source, diffusionForm }: TransportProblem,
+  frame: Frame,
+): ChosenSettings['nodes'] {
+  const unit = frame.y.scale;
+  const max = nodes.max ?? DEFAULT_BUDGET;
+  if (max < LEAST_BUDGET)
+    throw new InputError(`nodes.max: ${max} nodes cannot cover a domain. Give at least ${LEAST_BUDGET}.`);
+  if (nodes.tolerance !== undefined && (nodes.refine ?? nodes.coarsen) !== undefined) {
+    throw new InputError('nodes.tolerance: it takes the place of refine and coarsen. Remove it or them.');
+  }
+  if (nodes.refine !== undefined && nodes.coarsen !== undefined && nodes.coarsen >= nodes.refine) {
+    throw new InputError(
+      `nodes.coarsen: ${nodes.coarsen} is not below refine, ${nodes.refine}. Lower it; 0.001 and 0.1 are usual.`,
+    );
+  }
+
+  // Only nodes can find a source, so one that varies in space needs them closer together.
+  const side = Math.sqrt(4 * frame.halfX * frame.halfY);
+  let coarsest = side / (source?.uses('x') || source?.uses('y') ? 64 : 24);
+  while (nodesAtSpacing(frame, coarsest) > max / 4) coarsest *= 1.1;
+  const maxSpacing = nodes.maxSpacing ?? Math.max(roundToThreeDigits(coarsest / unit), nodes.minSpacing ?? 0);
+  // With a flux or explicit diffusion, the least spacing also sets the length of the steps.
+  const finest = side / ((diffusionForm === 'laplacian' ? 2 : flux ? 3 : 15) * Math.sqrt(max));
+  const minSpacing = nodes.minSpacing ?? Math.min(roundToThreeDigits(finest / unit), maxSpacing);
+
+  if (minSpacing > maxSpacing) {
+    throw new InputError(
+      `nodes.minSpacing: ${minSpacing} exceeds maxSpacing, ${maxSpacing}. Lower it or raise the other.`,
+    );
+  }
+  if (minSpacing * unit > COARSEST_SPACING) {
+    throw new InputError(
+      `nodes.minSpacing: ${minSpacing} leaves hardly any nodes in this domain. It is in the units of y` +
+        `${frame.geographic ? ', degrees of latitude' : ''}. Give less than ${roundToThreeDigits(COARSEST_SPACING / unit)}.`,
+    );
+  }
+  if (minSpacing * unit < FINEST_SPACING) {
+    const least = roundToThreeDigits((1.01 * FINEST_SPACING) / unit);
+    throw new InputError(`nodes.minSpacing: ${minSpacing} is too fine for this domain. Give at least ${least}.`);
+  }
+  const needed = Math.ceil(nodesAtSpacing(frame, maxSpacing * unit));
+  if (needed > max) {
+    throw new InputError(
+      `nodes.maxSpacing: covering the domain at ${maxSpacing} takes about ${needed} nodes, and nodes.max is ${max}. ` +
+        'Raise either of them.',
+    );
+  }
+  return { ...nodes, motion: nodes.motion ?? 'follow', minSpacing, maxSpacing, max, seed: nodes.seed ?? 1 };
+}
+
+export function chooseInterpolation({ interpolation }: TransportProblem): ChosenSettings['interpolation'] {
+  const { kernel: name = 'cubic', epsilon, limiter = 'sharp' } = interpolation;
+  const kernel = parseKernel(name);
+  if (kernel.maxDimension < 2)
+    throw new InputError(`interpolation.kernel: ${name} is valid on a line only. Try "cubic".`);
+  if (!kernel.scaleInvariant && epsilon === undefined) {
+    throw new InputError(
+      `interpolation.epsilon: ${name} needs a shape parameter. Give one, near 0.3 / spacing, ` +
+        'or use a kernel that has none, such as "cubic".',
+    );
+  }
+
+  // Quadratics, unless the kernel needs more or the stencil is too small for them.
+  const roomy = (interpolation.neighbors ?? Infinity) >= 10 && name !== 'thin_plate_spline' && name !== 'linear';
+  const degree = interpolation.degree ?? Math.max(kernel.order - 1, roomy ? 2 : 1);
+  if (degree < kernel.order - 1) {
+    throw new InputError(
+      `interpolation.degree: ${name} needs a degree of at least ${kernel.order - 1}, not ${degree}. Raise it.`,
+    );
+  }
+  const terms = monomialCount(2, degree);
+  const neighbors = interpolation.neighbors ?? Math.max(12, 2 * terms);
+  if (neighbors < Math.max(3, terms)) {
+    throw new InputError(
+      `interpolation.neighbors: degree ${degree} needs at least ${Math.max(3, terms)}, not ${neighbors}. ` +
+        `Give about ${Math.max(12, 2 * terms)}, or lower the degree.`,
+    );
+  }
+  if (neighbors > MOST_NEIGHBOURS) {
+    throw new InputError(
+      `interpolation.neighbors: transport takes at most ${MOST_NEIGHBOURS}, and this asks for ${neighbors}. ` +
+        'Give fewer, with a degree of at most 4.',
+    );
+  }
+  return { ...interpolation, kernel: name, degree, neighbors, limiter };
+}
+
+/** Refuses combinations of terms that have no clear meaning. */
+export function checkTerms({ flux, diffusionForm }: TransportProblem, onPlainGround: boolean): void {
+  if (onPlainGround) return;
+  if (flux) {
+    throw new InputError(
+      'flux: it knows nothing of land or of the sphere, which this velocity file has. Remove one of the two.',
+    );
+  }
+  if (diffusionForm === 'laplacian') {
+    throw new InputError(
+      'diffusionForm: "laplacian" knows nothing of land or of the sphere. Use "average" with this velocity file.',
+    );
+  }
+}

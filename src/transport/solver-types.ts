@@ -1,0 +1,90 @@
+import type { BackendName, BackendOptions, StencilCounts } from '../backend/stencil.js';
+import type { InterpolationOptions, NodeOptions, PointValues } from './problem.js';
+
+/** A copy of the node set, in the user's coordinates. */
+export interface Nodes {
+  readonly count: number;
+  /** x, y pairs. */
+  readonly points: Float64Array;
+  readonly values: Float64Array;
+  /** Leave-one-out errors. */
+  readonly indicators: Float64Array;
+  /** Three node numbers for each Delaunay triangle, anticlockwise. They tile the domain. */
+  readonly triangles: Uint32Array;
+}
+
+/** current = start + inflow - outflow + sources + dilation + error. */
+export interface MassBudget {
+  start: number;
+  inflow: number;
+  outflow: number;
+  sources: number;
+  /** The integral of u div v: the advective form gains mass where the flow spreads. */
+  dilation: number;
+  current: number;
+  error: number;
+}
+
+/** All that the next step depends on. It is plain data, so that it can be stored. */
+export interface SolverState {
+  readonly numbers: Readonly<Record<string, number>>;
+  readonly arrays: Readonly<Record<string, Float64Array | Int32Array>>;
+}
+
+/** The problem's options with the defaults filled in. Given again, they produce the same run. */
+export interface ChosenSettings {
+  readonly nodes: NodeOptions & Required<Pick<NodeOptions, 'motion' | 'minSpacing' | 'maxSpacing' | 'max' | 'seed'>>;
+  readonly interpolation: InterpolationOptions & Required<Omit<InterpolationOptions, 'epsilon'>>;
+  readonly diffusion: number;
+  readonly diffusionForm: 'average' | 'laplacian';
+}
+
+export interface PhaseSpan {
+  readonly phase: string;
+  /** Milliseconds on the clock of `performance.now()`. */
+  readonly start: number;
+  readonly duration: number;
+}
+
+export interface SolverOptions extends BackendOptions {
+  /** Go on from here instead of from the initial field. */
+  state?: SolverState;
+  /** Told of each choice or fallback that the user should know about. */
+  onNotice?: (message: string) => void;
+  /** Told of each timed phase. Setting it also turns on GPU timestamps where the adapter has them. */
+  onPhase?: (span: PhaseSpan) => void;
+}
+
+export interface SolverReport {
+  readonly backend: BackendName;
+  readonly adapter: string;
+  /** Internal steps, which shocks and strong diffusion make shorter than the user's. */
+  readonly substeps: number;
+  readonly nodes: { readonly mean: number; readonly max: number };
+  readonly stencils: StencilCounts;
+  readonly mass: MassBudget;
+  readonly range: readonly [number, number];
+  readonly secondsByPhase: Readonly<Record<string, number>>;
+  /** Time in each shader, where the adapter has timestamps and `onPhase` is set. */
+  readonly gpuSecondsByPhase: Readonly<Record<string, number>>;
+}
+
+export interface TransportSolver {
+  readonly time: number;
+  readonly nodeCount: number;
+  readonly settings: ChosenSettings;
+  /** One step, to a later time. If it throws, the state stays as it was. */
+  advanceTo(time: number): Promise<void>;
+  nodes(): Nodes;
+  /** The field at x, y pairs; NaN on land and outside the domain. */
+  sample(points: Float64Array): Promise<Float64Array>;
+  /** The velocity now, as pairs in coordinate units per unit of time. */
+  velocity(points: Float64Array): Promise<Float64Array>;
+  /** 1 for each x, y pair on land. */
+  land(points: Float64Array): Uint8Array;
+  /** Adds a field to the present one, and adapts the nodes to the sum. */
+  add(field: PointValues): Promise<void>;
+  state(): SolverState;
+  report(): SolverReport;
+  dispose(): Promise<void>;
+}
