@@ -1,0 +1,161 @@
+import { InputError } from '../errors.js';
+import type { Interval } from '../geometry/domain.js';
+import { assemble, type NetcdfAttributes, NetcdfLayout, type NetcdfVariable, type Patch } from './netcdf-writer.js';
+
+/** NetCDF's own default for doubles. */
+const FILL_VALUE = 9.969209968386869e36;
+const GLOBAL_ATTRIBUTES = { Conventions: 'CF-1.8', source: 'scatterflow' } as const;
+
+export const LONGITUDE_ATTRIBUTES = { standard_name: 'longitude', units: 'degrees_east' } as const;
+export const LATITUDE_ATTRIBUTES = { standard_name: 'latitude', units: 'degrees_north' } as const;
+
+export function cellCentres([low, high]: Interval, count: number): Float64Array {
+  return Float64Array.from({ length: count }, (_, i): number => low + ((i + 0.5) * (high - low)) / count);
+}
+
+export interface FieldFileOptions {
+  /** Cell centres, ascending. */
+  x: Float64Array;
+  y: Float64Array;
+  geographic?: boolean;
+  /** Of x and y, unless they are geographic. */
+  axisUnits?: string;
+  /** Such as `seconds since 2024-10-28 03:00:00`. Without it, time has no units. */
+  time?: { units: string; calendar?: string };
+  attributes?: NetcdfAttributes;
+}
+
+export interface Frame {
+  readonly time: number;
+  /** Row after row, from the lowest y. NaN is land. */
+  readonly values: Float64Array;
+}
+
+/** CF NetCDF of u(time, y, x), which can grow a frame at a time. */
+export class FieldFile {
+  private readonly layout: NetcdfLayout;
+
+  constructor(private readonly options: FieldFileOptions) {
+    const { x, y, geographic, axisUnits: units, time, attributes } = options;
+    const [xAttributes, yAttributes] = geographic
+      ? [LONGITUDE_ATTRIBUTES, LATITUDE_ATTRIBUTES]
+      : ['x', 'y'].map((name): NetcdfAttributes => ({ long_name: name, units }));
+    const timeAttributes = time ? { standard_name: 'time', ...time } : { long_name: 'time' };
+    this.layout = new NetcdfLayout({
+      dimensions: { time: 0, y: y.length, x: x.length },
+      unlimited: 'time',
+      attributes: { ...GLOBAL_ATTRIBUTES, ...attributes },
+      variables: {
+        x: doubles(['x'], { ...xAttributes, axis: 'X' }),
+        y: doubles(['y'], { ...yAttributes, axis: 'Y' }),
+        time: doubles(['time'], { ...timeAttributes, axis: 'T' }),
+        u: doubles(['time', 'y', 'x'], { long_name: 'transported field', _FillValue: FILL_VALUE }),
+      },
+    });
+  }
+
+  /** A valid file with no frames. */
+  empty(): Uint8Array {
+    return this.encode([]);
+  }
+
+  /** Makes frame `index` the last. The count changes after the data, so the file is valid between any two bytes. */
+  append(index: number, time: number, values: Float64Array): Patch[] {
+    const { x, y } = this.options;
+    if (values.length !== x.length * y.length) {
+      throw new InputError(`A frame of ${x.length} x ${y.length} cells cannot hold ${values.length} values.`);
+    }
+    return [
+      this.layout.patch('time', Float64Array.of(time), index),
+      this.layout.patch('u', filled(values), index),
+      this.layout.recordCount(index + 1),
+    ];
+  }
+
+  encode(frames: readonly Frame[]): Uint8Array {
+    const patches = [
+      { offset: 0, bytes: this.layout.header(0) },
+      this.layout.patch('x', this.options.x),
+      this.layout.patch('y', this.options.y),
+      ...frames.flatMap(({ time, values }, index): Patch[] => this.append(index, time, values)),
+    ];
+    return assemble(patches, this.layout.size(frames.length));
+  }
+}
+
+export interface GridVariable {
+  /** Any text. It is kept as `long_name`, and the variable takes the nearest name that CF allows. */
+  readonly name: string;
+  readonly attributes?: NetcdfAttributes;
+}
+
+export interface GridFileOptions {
+  readonly coords: readonly GridVariable[];
+  readonly fields: readonly GridVariable[];
+  /** The length of each axis of a grid, fastest first; or the number of scattered points. */
+  readonly shape: readonly number[] | number;
+  readonly attributes?: NetcdfAttributes;
+}
+
+/** CF NetCDF of fields on a grid of any dimension or at scattered points, written in parts. */
+export class GridFile {
+  private readonly layout: NetcdfLayout;
+  private readonly coordNames: readonly string[];
+  private readonly fieldNames: readonly string[];
+
+  constructor({ coords, fields, shape, attributes }: GridFileOptions) {
+    const scattered = typeof shape === 'number';
+    const names = variableNames([...coords, ...fields, { name: 'point' }]);
+    this.coordNames = names.slice(0, coords.length);
+    this.fieldNames = names.slice(coords.length, -1);
+    const dimensions = scattered ? names.slice(-1) : this.coordNames;
+    const shared = { coordinates: scattered ? this.coordNames.join(' ') : undefined, _FillValue: FILL_VALUE };
+    const variables = [...coords, ...fields].map((variable, i): [string, NetcdfVariable] => {
+      const own = { long_name: variable.name, ...variable.attributes };
+      if (i < coords.length) return [names[i], doubles([dimensions[scattered ? 0 : i]], own)];
+      return [names[i], doubles(dimensions.toReversed(), { ...own, ...shared })];
+    });
+    this.layout = new NetcdfLayout({
+      dimensions: Object.fromEntries([shape].flat().map((length, i): [string, number] => [dimensions[i], length])),
+      attributes: { ...GLOBAL_ATTRIBUTES, ...attributes },
+      variables: Object.fromEntries(variables),
+    });
+  }
+
+  header(): Patch {
+    return { offset: 0, bytes: this.layout.header(0) };
+  }
+
+  /** Values of one coordinate, from its element `first` on. */
+  coordinate(index: number, first: number, values: Float64Array): Patch {
+    return this.layout.patch(this.coordNames[index], values, 0, first);
+  }
+
+  field(index: number, first: number, values: Float64Array): Patch {
+    return this.layout.patch(this.fieldNames[index], filled(values), 0, first);
+  }
+}
+
+function doubles(dimensions: readonly string[], attributes: NetcdfAttributes): NetcdfVariable {
+  return { dimensions, attributes, data: new Float64Array() };
+}
+
+function filled(values: Float64Array): Float64Array {
+  return values.map((value): number => (Number.isNaN(value) ? FILL_VALUE : value));
+}
+
+/** Distinct names of letters, digits and underscores that start with a letter. */
+function variableNames(variables: readonly GridVariable[]): string[] {
+  const taken = new Set<string>();
+  for (const { name } of variables) {
+    const words = name
+      .normalize('NFKD')
+      .replace(/\p{M}/gu, '')
+      .match(/[A-Za-z0-9]+/g) ?? ['value'];
+    const base = words.join('_').replace(/^\d/, 'v$&').slice(0, 200);
+    let candidate = base;
+    for (let n = 2; taken.has(candidate); n++) candidate = `${base}_${n}`;
+    taken.add(candidate);
+  }
+  return [...taken];
+}

@@ -1,0 +1,13 @@
+import type { Interval } from '../geometry/domain.js';
+
+/** The least and the greatest finite value; [Infinity, -Infinity] if there is none. */
+export function finiteRange(values: ArrayLike<number>): Interval {
+  let low = Number.POSITIVE_INFINITY;
+  let high = Number.NEGATIVE_INFINITY;
+  for (let i = 0; i < values.length; i++) {
+    if (!Number.isFinite(values[i])) continue;
+    low = Math.min(low, values[i]);
+    high = Math.max(high, values[i]);
+  }
+  return [low, high];
+}
