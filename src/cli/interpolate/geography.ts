@@ -1,0 +1,35 @@
+import { InputError } from '../../errors.js';
+import type { Interval } from '../../geometry/domain.js';
+import { finiteRange } from '../../io/range.js';
+
+/** Which coordinates are degrees. */
+export interface Geography {
+  readonly longitude: number;
+  readonly latitude: number;
+}
+
+/** The same meridian, within half a turn of `centre`. */
+export function nearestLongitude(longitude: number, centre: number): number {
+  return Math.abs(longitude - centre) <= 180 ? longitude : longitude - 360 * Math.round((longitude - centre) / 360);
+}
+
+/** The centre about which data on both sides of the longitudes' seam become one region; undefined for other data. */
+export function centreAcrossSeam(longitudes: Float64Array): number | undefined {
+  const [west, east] = finiteRange(longitudes);
+  if (east - west <= 180) return undefined;
+  const centre = west < 0 ? 180 : 0;
+  const [low, high] = finiteRange(longitudes.map((longitude): number => nearestLongitude(longitude, centre)));
+  return high - low < 180 ? centre : undefined;
+}
+
+/** The length of a degree of longitude in degrees of latitude, in the middle of the data. */
+export function meridianShrink(bounds: readonly Interval[], { latitude }: Geography): number {
+  return Math.cos(((bounds[latitude][0] + bounds[latitude][1]) / 2) * (Math.PI / 180));
+}
+
+export function geographicScale(bounds: readonly Interval[], geography: Geography | undefined): number[] {
+  if (!geography) {
+    throw new InputError('--scale geographic needs columns named longitude and latitude. Rename them or give lengths.');
+  }
+  return bounds.map((_, axis): number => (axis === geography.longitude ? 1 / meridianShrink(bounds, geography) : 1));
+}

@@ -1,0 +1,22 @@
+export { InputError, RunError } from './errors.js';
+export { FormulaError } from './formula/parse.js';
+export type { Domain } from './geometry/domain.js';
+export * from './interpolate/index.js';
+export { KERNEL_NAMES } from './kernels/parse-kernel.js';
+export { checkScenario } from './scenario/check.js';
+export { createSimulation } from './scenario/create.js';
+export { type ExampleName, examples } from './scenario/examples.js';
+export { readScenario } from './scenario/read.js';
+export type { Scenario } from './scenario/scenario.js';
+export { ScenarioError } from './scenario/scenario-error.js';
+export { scenarioJsonSchema } from './scenario/schema.js';
+export type {
+  GridField,
+  RunOptions,
+  ScenarioFiles,
+  Simulation,
+  SimulationOptions,
+  SimulationReport,
+} from './scenario/simulation-types.js';
+export { LIMITERS } from './transport/problem.js';
+export type { MassBudget, Nodes, PhaseSpan } from './transport/solver-types.js';

@@ -1,0 +1,20 @@
+import type { ChosenSettings } from '../transport/solver-types.js';
+import type { Setup } from './prepare.js';
+import type { Scenario } from './scenario.js';
+
+/** The scenario with every default written out. */
+export function withDefaults({ scenario, problem, schedule, grid }: Setup, settings: ChosenSettings): Scenario {
+  const { boundary, time, output } = scenario;
+  return {
+    ...scenario,
+    domain: problem.domain,
+    boundary: { ...boundary, x: problem.boundary.x, y: problem.boundary.y },
+    diffusion: settings.diffusion,
+    diffusionForm: settings.diffusionForm,
+    time: { start: time.start ?? schedule.start, end: time.end, step: time.step },
+    nodes: settings.nodes,
+    interpolation: settings.interpolation,
+    conserveMass: problem.conserveMass,
+    output: output?.every === undefined ? { times: output?.times ?? schedule.outputTimes, grid } : { ...output, grid },
+  };
+}

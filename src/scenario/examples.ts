@@ -1,0 +1,35 @@
+import buckleyLeverett from '../../examples/buckley-leverett.json';
+import burgers from '../../examples/burgers.json';
+import doswellFront from '../../examples/doswell-front.json';
+import driftingGaussian from '../../examples/drifting-gaussian.json';
+import reversedVortex from '../../examples/reversed-vortex.json';
+import slottedCylinder from '../../examples/slotted-cylinder.json';
+import swirledBell from '../../examples/swirled-bell.json';
+import threeBodies from '../../examples/three-bodies.json';
+import type { Scenario } from './scenario.js';
+
+const FILES = {
+  'slotted-cylinder': slottedCylinder,
+  burgers,
+  'reversed-vortex': reversedVortex,
+  'swirled-bell': swirledBell,
+  'three-bodies': threeBodies,
+  'doswell-front': doswellFront,
+  'drifting-gaussian': driftingGaussian,
+  'buckley-leverett': buckleyLeverett,
+};
+
+export type ExampleName =
+  | 'slotted-cylinder'
+  | 'burgers'
+  | 'reversed-vortex'
+  | 'swirled-bell'
+  | 'three-bodies'
+  | 'doswell-front'
+  | 'drifting-gaussian'
+  | 'buckley-leverett';
+
+/** The built-in scenarios. JSON has no tuples or literal types, so a test checks them in place of the compiler. */
+export const examples = FILES satisfies Record<ExampleName, unknown> as unknown as Readonly<
+  Record<ExampleName, Scenario>
+>;

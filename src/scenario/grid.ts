@@ -1,0 +1,43 @@
+import type { Formula } from '../formula/formula.js';
+import type { Domain } from '../geometry/domain.js';
+import { cellCentres } from '../io/grid-file.js';
+import type { GridField } from './simulation-types.js';
+
+/** Points sampled in one call, which bounds the memory that a large grid needs. */
+const BATCH = 1 << 18;
+
+export async function sampleOnGrid(
+  sample: (points: Float64Array) => Promise<Float64Array>,
+  domain: Domain,
+  [nx, ny]: readonly [number, number],
+): Promise<GridField> {
+  const x = cellCentres(domain.x, nx);
+  const y = cellCentres(domain.y, ny);
+  const values = new Float64Array(nx * ny);
+  for (let first = 0; first < values.length; first += BATCH) {
+    const points = new Float64Array(2 * Math.min(BATCH, values.length - first));
+    for (let i = 0; 2 * i < points.length; i++) {
+      points[2 * i] = x[(first + i) % nx];
+      points[2 * i + 1] = y[Math.floor((first + i) / nx)];
+    }
+    values.set(await sample(points), first);
+  }
+  return { x, y, values };
+}
+
+/** sum |u - exact| and sum |exact| over the cells in water. */
+export function l1Sums({ x, y, values }: GridField, exact: Formula, t: number): { difference: number; size: number } {
+  const row = new Float64Array(x.length);
+  let difference = 0;
+  let size = 0;
+  for (let j = 0; j < y.length; j++) {
+    exact.evaluate({ x, y: y[j], t, u: 0 }, row, x.length);
+    for (let i = 0; i < x.length; i++) {
+      const value = values[j * x.length + i];
+      if (Number.isNaN(value)) continue;
+      difference += Math.abs(value - row[i]);
+      size += Math.abs(row[i]);
+    }
+  }
+  return { difference, size };
+}

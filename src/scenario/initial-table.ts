@@ -1,0 +1,95 @@
+import type { Domain } from '../geometry/domain.js';
+import { createInterpolator } from '../interpolate/index.js';
+import type { Interpolator } from '../interpolate/types.js';
+import type { ByteSource } from '../io/byte-source.js';
+import { MAX_TABLE_BYTES, readTable, selectSamples } from '../io/table/index.js';
+import type { InitialFromTable } from './scenario.js';
+import { ScenarioError } from './scenario-error.js';
+
+/** A fit this far beyond its measurements, as a fraction of the domain's side, is worth a notice. */
+const NOTABLE_GAP = 0.1;
+
+const KEYS = {
+  coords: 'initial.coords',
+  values: 'initial.value',
+  skipInvalid: 'initial.skipInvalid',
+  missing: 'initial.missing',
+  separator: 'initial.separator',
+  decimal: 'initial.decimal',
+} as const;
+
+interface Setting {
+  readonly domain: Domain;
+  readonly geographic: boolean;
+  readonly notify: (message: string) => void;
+}
+
+/** Brings longitudes to the domain's own convention, 0 to 360 or -180 to 180. */
+function wrapLongitudes(points: Float64Array, { x: [west, east] }: Domain): void {
+  for (let i = 0; i < points.length; i += 2) points[i] -= 360 * Math.round((points[i] - (west + east) / 2) / 360);
+}
+
+function checkCoverage(points: Float64Array, name: string, { domain, notify }: Setting): void {
+  (['x', 'y'] as const).forEach((axis, offset) => {
+    let [least, most] = [Infinity, -Infinity];
+    for (let i = offset; i < points.length; i += 2) {
+      least = Math.min(least, points[i]);
+      most = Math.max(most, points[i]);
+    }
+    const [low, high] = domain[axis];
+    const spans = `${name} spans ${axis} from ${least} to ${most}, and the domain from ${low} to ${high}`;
+    if (most < low || least > high) {
+      throw new ScenarioError('initial.coords', `${spans}. Check the columns, their order and their units.`);
+    }
+    if (Math.max(least - low, high - most) > NOTABLE_GAP * (high - low)) {
+      notify(`${spans}, so the initial field is extrapolated there.`);
+    }
+  });
+}
+
+/** Fits the initial field to a table of measurements. */
+export async function fitInitial(
+  initial: InitialFromTable,
+  source: ByteSource,
+  setting: Setting,
+): Promise<Interpolator> {
+  const { coords, value, skipInvalid, missing, encoding, separator, decimal } = initial;
+  const { domain, notify: onNotice } = setting;
+  if (source.size > MAX_TABLE_BYTES) {
+    const cause = `${source.name} has ${source.size} bytes, and the limit is ${MAX_TABLE_BYTES}`;
+    throw new ScenarioError('initial.file', `${cause}. Use a smaller table.`);
+  }
+  const bytes = await source.read(0, source.size);
+  const table = readTable(bytes, source.name, { encoding, separator, decimal, missing, onNotice, optionNames: KEYS });
+  const values = value === undefined ? undefined : [value];
+  const samples = selectSamples(table, { coords, values, skipInvalid, onNotice });
+  if (samples.dimension !== 2) {
+    throw new ScenarioError(
+      'initial.coords',
+      `${source.name} has the coordinates ${samples.coordNames.join(', ')}. Name two.`,
+    );
+  }
+  if (samples.valueNames.length !== 1) {
+    throw new ScenarioError(
+      'initial.value',
+      `${source.name} has the values ${samples.valueNames.join(', ')}. Name one.`,
+    );
+  }
+
+  const geographic = setting.geographic || samples.geographic;
+  if (geographic) wrapLongitudes(samples.points, domain);
+  checkCoverage(samples.points, source.name, setting);
+  const latitude = ((domain.y[0] + domain.y[1]) / 2) * (Math.PI / 180);
+  const { kernel, epsilon, smoothing, neighbors } = initial;
+  return createInterpolator(samples.points, samples.values, {
+    kernel,
+    epsilon,
+    smoothing,
+    neighbors,
+    scale: geographic ? [1 / Math.cos(latitude), 1] : undefined,
+    // The start is then the same on every backend.
+    backend: 'cpu',
+    nameRow: samples.nameRow,
+    onWarning: ({ message }) => onNotice(message),
+  });
+}

@@ -1,0 +1,114 @@
+import { LIMITS } from './limits.js';
+import { ScenarioError } from './scenario-error.js';
+
+/** A step may be longer than asked by this fraction, so that a time typed with few digits costs no extra step. */
+const SLACK = 1e-3;
+/** Times are rounded to 15 digits, and a step must stand well clear of that. */
+const SMALLEST_RELATIVE_STEP = 1e-12;
+
+export interface Timing {
+  readonly start: number;
+  readonly end: number;
+  readonly step: number;
+  readonly times?: readonly number[];
+  readonly every?: number;
+  /** For messages. */
+  readonly dateAt?: (time: number) => string | null | undefined;
+}
+
+function named(time: number, { dateAt }: Timing): string {
+  const date = Math.abs(time) < 1e11 && dateAt?.(time);
+  return date ? `${time} (${date})` : String(time);
+}
+
+/** 0.1 + 0.2 is 0.3 here, as it is to the user. */
+function tidy(time: number): number {
+  return Number(time.toPrecision(15));
+}
+
+function checkSpan(timing: Timing): void {
+  const { start, end, step } = timing;
+  if (!(end > start)) {
+    const cause = `${named(end, timing)} is not after the start, ${named(start, timing)}`;
+    throw new ScenarioError('time.end', `${cause}. Give a later time.`);
+  }
+  if (!((end - start) / step <= LIMITS.steps)) {
+    const steps = Math.ceil((end - start) / step);
+    throw new ScenarioError('time.step', `it makes ${steps} steps, and the limit is ${LIMITS.steps}. Lengthen it.`);
+  }
+  if (step < SMALLEST_RELATIVE_STEP * Math.max(Math.abs(start), Math.abs(end))) {
+    throw new ScenarioError('time.step', 'it is lost in the rounding of times this large. Start nearer to 0.');
+  }
+}
+
+function regularTimes({ start, end, step }: Timing, every: number): number[] {
+  const count = Math.max(1, Math.ceil((end - start - SLACK * Math.min(step, every)) / every));
+  if (count >= LIMITS.outputTimes) {
+    const reason = `it makes ${count + 1} output times, and the limit is ${LIMITS.outputTimes}. Lengthen it.`;
+    throw new ScenarioError('output.every', reason);
+  }
+  const times = [...Array.from({ length: count }, (_, k) => (k ? tidy(start + k * every) : start)), end];
+  if (times.some((time, k) => k > 0 && time <= times[k - 1])) {
+    throw new ScenarioError('output.every', 'it is lost in the rounding of times this large. Start nearer to 0.');
+  }
+  return times;
+}
+
+function listedTimes(timing: Timing, listed: readonly number[]): number[] {
+  const { start, end, step } = timing;
+  // A list made by a script may miss the start or the end by rounding.
+  const times = listed.map(
+    (time) => [start, end].find((edge) => Math.abs(time - edge) <= 1e-9 * Math.min(step, end - start)) ?? time,
+  );
+  times.forEach((time, k) => {
+    const place = `output.times[${k}]`;
+    if (time < start || time > end) {
+      const cause = `${named(time, timing)} is outside the run, ${named(start, timing)} to ${named(end, timing)}`;
+      throw new ScenarioError(place, `${cause}. Remove it, or change "time".`);
+    }
+    if (k > 0 && time <= times[k - 1]) {
+      const cause = `${named(time, timing)} is not after ${named(times[k - 1], timing)}`;
+      throw new ScenarioError(place, `${cause}. List each time once, in ascending order.`);
+    }
+  });
+  return times;
+}
+
+/** When each step ends. Between two output times the steps are equal, so none is a sliver and no rounding adds up. */
+export class Schedule {
+  readonly start: number;
+  readonly end: number;
+  readonly outputTimes: readonly number[];
+  /** The number of steps taken at each output time. */
+  readonly outputSteps: readonly number[];
+  readonly totalSteps: number;
+  /** The start, the output times and the end, with the steps taken at each. */
+  private readonly stops: { time: number; steps: number }[];
+
+  constructor(timing: Timing) {
+    checkSpan(timing);
+    const { start, end, step, times, every } = timing;
+    this.start = start;
+    this.end = end;
+    this.outputTimes = every === undefined ? listedTimes(timing, times ?? [start, end]) : regularTimes(timing, every);
+    this.stops = [{ time: start, steps: 0 }];
+    const stepsAt = [...this.outputTimes, end].map((time) => {
+      const last = this.stops[this.stops.length - 1];
+      if (time === last.time) return last.steps;
+      const steps = last.steps + Math.max(1, Math.ceil((time - last.time) / step - SLACK));
+      this.stops.push({ time, steps });
+      return steps;
+    });
+    this.totalSteps = stepsAt.pop() as number;
+    this.outputSteps = stepsAt;
+  }
+
+  timeAfter(steps: number): number {
+    const index = this.stops.findIndex((stop) => stop.steps >= steps);
+    const next = this.stops[index];
+    if (next.steps === steps) return next.time;
+    const last = this.stops[index - 1];
+    const part = (steps - last.steps) / (next.steps - last.steps);
+    return tidy(last.time + part * (next.time - last.time));
+  }
+}

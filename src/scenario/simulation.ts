@@ -1,0 +1,223 @@
+import { version as release } from '../../package.json';
+import { InputError } from '../errors.js';
+import type { Domain } from '../geometry/domain.js';
+import type { Points } from '../interpolate/types.js';
+import { encodeCheckpoint } from '../io/checkpoint.js';
+import type { Nodes, TransportSolver } from '../transport/solver-types.js';
+import { checkGrid } from './check.js';
+import { withDefaults } from './defaults.js';
+import { compile, fieldOf, PLANE } from './formulas.js';
+import { l1Sums, sampleOnGrid } from './grid.js';
+import { type Identity, identify } from './identity.js';
+import type { Notices } from './notices.js';
+import { checkOptions, RUN_OPTIONS } from './options.js';
+import type { Setup } from './prepare.js';
+import type { PlaneExpression, Scenario } from './scenario.js';
+import type { GridField, RunOptions, Simulation, SimulationReport } from './simulation-types.js';
+import type { Progress } from './snapshot.js';
+
+/** How long `run` may keep timers, signals and clicks waiting. */
+const MS_BETWEEN_PAUSES = 50;
+
+export class ScenarioSimulation implements Simulation {
+  readonly scenario: Scenario;
+  readonly domain: Domain;
+  readonly geographic: boolean;
+  readonly startTime: number;
+  readonly endTime: number;
+  readonly outputTimes: readonly number[];
+  readonly totalSteps: number;
+  private taken: number;
+  private painted: boolean;
+  /** The step after which `onOutput` was last due, so that a second `run` does not repeat it. */
+  private announced: number;
+  private identity: Identity | undefined;
+  private queue: Promise<unknown> = Promise.resolve();
+  private disposal: Promise<void> | undefined;
+
+  constructor(
+    readonly setup: Setup,
+    private readonly solver: TransportSolver,
+    private readonly notices: Notices,
+    progress?: Progress,
+  ) {
+    this.scenario = withDefaults(setup, solver.settings);
+    this.domain = setup.problem.domain;
+    this.geographic = setup.velocityFile?.grid.geographic ?? false;
+    this.startTime = setup.schedule.start;
+    this.endTime = setup.schedule.end;
+    this.outputTimes = setup.schedule.outputTimes;
+    this.totalSteps = setup.schedule.totalSteps;
+    this.taken = progress?.steps ?? 0;
+    this.painted = progress?.painted ?? false;
+    this.announced = progress?.steps ?? -1;
+    this.identity = progress?.identity;
+  }
+
+  get time(): number {
+    return this.setup.schedule.timeAfter(this.taken);
+  }
+
+  get date(): string | null {
+    return this.setup.velocityFile?.dateAt(this.time) ?? null;
+  }
+
+  get steps(): number {
+    return this.taken;
+  }
+
+  get done(): boolean {
+    return this.taken === this.totalSteps;
+  }
+
+  get nodeCount(): number {
+    return this.live().nodeCount;
+  }
+
+  get nodes(): Nodes {
+    return this.live().nodes();
+  }
+
+  step(): Promise<void> {
+    return this.inTurn(async () => {
+      if (this.done) return;
+      await this.solver.advanceTo(this.setup.schedule.timeAfter(this.taken + 1));
+      this.taken++;
+    });
+  }
+
+  async run(options: RunOptions = {}): Promise<void> {
+    checkOptions('run', options, RUN_OPTIONS);
+    const { signal, onStep, onOutput } = options;
+    this.live();
+    signal?.throwIfAborted();
+    await this.announce(onOutput);
+    let pausedAt = performance.now();
+    while (!this.done) {
+      if (performance.now() - pausedAt > MS_BETWEEN_PAUSES) {
+        await new Promise((resolve) => setTimeout(resolve));
+        pausedAt = performance.now();
+      }
+      signal?.throwIfAborted();
+      await this.step();
+      await this.announce(onOutput);
+      await onStep?.(this);
+    }
+  }
+
+  async sample(points: Points): Promise<Float64Array> {
+    const pairs = pairsOf(points);
+    return this.inTurn(() => this.solver.sample(pairs));
+  }
+
+  sampleGrid(size: readonly [number, number] = this.setup.grid): Promise<GridField> {
+    return this.inTurn(() => this.gridNow(size));
+  }
+
+  async velocity(points: Points): Promise<Float64Array> {
+    const pairs = pairsOf(points);
+    return this.inTurn(() => this.solver.velocity(pairs));
+  }
+
+  land(points: Points): Uint8Array {
+    return this.live().land(pairsOf(points));
+  }
+
+  error(size: readonly [number, number] = this.setup.grid): Promise<number | null> {
+    return this.inTurn(async () => (this.exactHolds() ? this.errorOf(await this.gridNow(size)) : null));
+  }
+
+  /** The error of a field that was sampled at the present time. */
+  errorOf(field: GridField): number | null {
+    if (!this.setup.exact || !this.exactHolds()) return null;
+    const { difference, size } = l1Sums(field, this.setup.exact.formula, this.time);
+    if (!Number.isFinite(size))
+      this.notices.tell('exact: at times it is not finite on the whole domain, and then no error is reported.');
+    return Number.isFinite(difference / size) ? difference / size : null;
+  }
+
+  add(field: PlaneExpression): Promise<void> {
+    return this.inTurn(async () => {
+      await this.solver.add(fieldOf(compile(field, 'add', PLANE)));
+      this.painted = true;
+    });
+  }
+
+  report(): SimulationReport {
+    return { ...this.live().report(), time: this.time, steps: this.taken, notices: this.notices.all };
+  }
+
+  checkpoint(journal?: unknown): Promise<Uint8Array> {
+    return this.inTurn(async () => {
+      this.identity ??= await identify(this.setup.scenario, this.setup.sources);
+      const { identity, taken: steps, painted } = this;
+      const { backend, adapter } = this.solver.report();
+      const about: Progress = {
+        identity,
+        release,
+        backend,
+        adapter,
+        steps,
+        painted,
+        notices: this.notices.all,
+        journal,
+      };
+      return encodeCheckpoint({ about, state: this.solver.state() });
+    });
+  }
+
+  dispose(): Promise<void> {
+    this.disposal ??= this.inTurn(() => this.solver.dispose().finally(() => this.setup.fit?.dispose()));
+    return this.disposal;
+  }
+
+  private live(): TransportSolver {
+    if (this.disposal) throw new InputError('The simulation has been disposed of. Create a new one.');
+    return this.solver;
+  }
+
+  private async inTurn<T>(work: () => Promise<T>): Promise<T> {
+    this.live();
+    const result = this.queue.then(work);
+    // The queue keeps neither the result nor the failure.
+    this.queue = result.then(ignore, ignore);
+    return result;
+  }
+
+  private async announce(onOutput: RunOptions['onOutput']): Promise<void> {
+    if (this.announced === this.taken || !this.setup.schedule.outputSteps.includes(this.taken)) return;
+    this.announced = this.taken;
+    await onOutput?.(this);
+  }
+
+  private gridNow(size: readonly [number, number]): Promise<GridField> {
+    checkGrid(size, 'size');
+    return sampleOnGrid((points) => this.solver.sample(points), this.domain, size);
+  }
+
+  private exactHolds(): boolean {
+    const { exact, problem } = this.setup;
+    const isNow = (time: number): boolean => Math.abs(time - this.time) <= 1e-6 * problem.time.step;
+    return exact !== undefined && !this.painted && (exact.times?.some(isNow) ?? true);
+  }
+}
+
+function ignore(): void {}
+
+/** A copy, since the caller may reuse the array while the call waits its turn. */
+function pairsOf(points: Points): Float64Array {
+  const refuse = (cause: string): never => {
+    throw new InputError(`points: ${cause}. Give [[x, y], ...], or a flat array of x, y pairs.`);
+  };
+  if (typeof points !== 'object' || typeof points?.length !== 'number') refuse('they are not an array');
+  const nested = typeof points[0] === 'object';
+  if (!nested && points.length % 2) refuse(`there are ${points.length} numbers, an odd count`);
+  const pairs = new Float64Array(nested ? 2 * points.length : points.length);
+  for (let i = 0; i < pairs.length; i++) {
+    const row = nested ? (points[i >> 1] as ArrayLike<number>) : undefined;
+    const value = nested ? row?.length === 2 && row[i % 2] : points[i];
+    if (!Number.isFinite(value)) refuse(`point ${i >> 1} is not two finite numbers`);
+    pairs[i] = value as number;
+  }
+  return pairs;
+}
