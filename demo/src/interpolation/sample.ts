@@ -1,0 +1,28 @@
+const ROWS = 300;
+
+/** Franke's test function on the unit square: two hills, a ridge and a hollow. */
+function franke(x: number, y: number): number {
+  const [a, b] = [9 * x, 9 * y];
+  return (
+    0.75 * Math.exp(-((a - 2) ** 2 + (b - 2) ** 2) / 4) +
+    0.75 * Math.exp(-((a + 1) ** 2) / 49 - (b + 1) / 10) +
+    0.5 * Math.exp(-((a - 7) ** 2 + (b - 3) ** 2) / 4) -
+    0.2 * Math.exp(-((a - 4) ** 2) - (b - 7) ** 2)
+  );
+}
+
+/** The digits of `index` in a prime base, mirrored about the point: one coordinate of Halton's sequence. */
+function halton(index: number, base: number): number {
+  return index === 0 ? 0 : ((index % base) + halton(Math.floor(index / base), base)) / base;
+}
+
+/** Made-up data to play with until a table is dropped in. It is the same on every visit. */
+export function sampleTable(): File {
+  const corners = [0, 1, 2, 3].map((i) => [i % 2, i >> 1]);
+  const sites = [...corners, ...Array.from({ length: ROWS - 4 }, (_, i) => [halton(i + 1, 2), halton(i + 1, 3)])];
+  const rows = sites.map(([x, y], i) => {
+    const noise = 0.2 * (halton(i, 7) + halton(i, 11) - 1);
+    return [x, y, franke(x, y), franke(x, y) + noise, Math.tanh(30 * (y - 0.5 - 0.2 * Math.sin(6 * x)))].join(',');
+  });
+  return new File([['x,y,hills,noisy_hills,cliff', ...rows].join('\n')], 'made-up sample');
+}
