@@ -1,3 +1,5 @@
+import { franke } from '../demo/src/interpolation/franke.js';
+
 /** Points in the plane with a value at each, and the places to evaluate at. All runtimes and SciPy get the same. */
 export interface Survey {
   readonly points: Float64Array;
@@ -26,17 +28,6 @@ function randomNumbers(seed: number): () => number {
     bits = Math.imul(bits ^ (bits >>> 13), 0xc2b2ae35);
     return ((bits ^ (bits >>> 16)) >>> 0) / 2 ** 32;
   };
-}
-
-/** Franke's test function, whose range on the unit square is about 1.2. */
-export function franke(x: number, y: number): number {
-  const [u, v] = [9 * x, 9 * y];
-  return (
-    0.75 * Math.exp(-((u - 2) ** 2 + (v - 2) ** 2) / 4) +
-    0.75 * Math.exp(-((u + 1) ** 2) / 49 - (v + 1) / 10) +
-    0.5 * Math.exp(-((u - 7) ** 2 + (v - 3) ** 2) / 4) -
-    0.2 * Math.exp(-((u - 4) ** 2) - (v - 7) ** 2)
-  );
 }
 
 /** Half the points lie anywhere in the unit square and half in three discs, up to 43 times as densely. */

@@ -1,5 +1,5 @@
 import { InputError } from '../errors.js';
-import type { Kernel } from '../kernels/kernel.js';
+import { isDefinite } from '../kernels/kernel.js';
 import { dot, realPower, sumOf, TINY, times, wholePower } from '../numerics/expressions.js';
 import {
   fill,
@@ -31,12 +31,8 @@ export interface StencilInput<T> {
 }
 
 /** Without polynomials of degree order - 1 the system is indefinite and needs pivoting, which these solvers lack. */
-export function isDefinite(kernel: Kernel, degree: number): boolean {
-  return degree >= kernel.order - 1;
-}
-
 export function checkStencilKind({ kernel, degree, size, dimension }: StencilKind): void {
-  if (!isDefinite(kernel, degree)) {
+  if (!isDefinite({ kernel, degree })) {
     throw new InputError(`The kernel ${kernel.name} needs a degree of ${kernel.order - 1} or more, not ${degree}.`);
   }
   const least = Math.max(1, monomialCount(dimension, degree));

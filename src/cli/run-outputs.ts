@@ -1,8 +1,8 @@
 import { stat } from 'node:fs/promises';
 import type { Interval } from '../geometry/domain.js';
+import { finiteRange } from '../geometry/range.js';
 import { cellCentres, FieldFile } from '../io/grid-file.js';
 import { encodeMap, mapResolution } from '../io/picture/index.js';
-import { finiteRange } from '../io/range.js';
 import { encodePvd, encodeVtu } from '../io/vtk.js';
 import type { ScenarioSimulation } from '../scenario/simulation.js';
 import type { GridField } from '../scenario/simulation-types.js';

@@ -6,3 +6,8 @@ export interface Domain {
 }
 
 export type BoundaryKind = 'open' | 'periodic' | 'wall';
+
+/** The length of a unit of x in units of y, in the middle of a span of y. */
+export function shrinkAt(y: Interval, geographic: boolean): number {
+  return geographic ? Math.cos(((y[0] + y[1]) / 2) * (Math.PI / 180)) : 1;
+}

@@ -1,38 +1,15 @@
 import type { Box, Mesh, MeshArrays } from './mesh.js';
 import { NONE, nextEdge, previousEdge, walk } from './mesh-edges.js';
-
-const KEY_BITS = 11;
-
-function spreadBits(value: number): number {
-  let bits = (value | (value << 8)) & 0x00ff00ff;
-  bits = (bits | (bits << 4)) & 0x0f0f0f0f;
-  bits = (bits | (bits << 2)) & 0x33333333;
-  return (bits | (bits << 1)) & 0x55555555;
-}
-
-function sortedByDigit(order: Int32Array, keys: Int32Array, shift: number): Int32Array {
-  const mask = (1 << KEY_BITS) - 1;
-  const starts = new Int32Array(mask + 2);
-  for (let i = 0; i < order.length; i++) starts[((keys[order[i]] >> shift) & mask) + 1]++;
-  for (let digit = 0; digit <= mask; digit++) starts[digit + 1] += starts[digit];
-  const sorted = new Int32Array(order.length);
-  for (let i = 0; i < order.length; i++) sorted[starts[(keys[order[i]] >> shift) & mask]++] = order[i];
-  return sorted;
-}
+import { spatialOrder } from './spatial-order.js';
 
 /** The live nodes along a Z-shaped curve, which keeps neighbours close in memory. */
 function liveNodesInSpaceOrder({ box, points, edges, nodeEnd, liveCount }: Mesh): Int32Array {
-  const scale = ((1 << KEY_BITS) - 1) / (2 * Math.max(box.halfX, box.halfY));
-  const keys = new Int32Array(nodeEnd);
   const live = new Int32Array(liveCount);
-  for (let node = 0, count = 0; node < nodeEnd; node++) {
-    if (edges[node] === NONE) continue;
-    const column = ((points[2 * node] + box.halfX) * scale) | 0;
-    const row = ((points[2 * node + 1] + box.halfY) * scale) | 0;
-    keys[node] = spreadBits(column) | (spreadBits(row) << 1);
-    live[count++] = node;
-  }
-  return sortedByDigit(sortedByDigit(live, keys, 0), keys, KEY_BITS);
+  for (let node = 0, count = 0; node < nodeEnd; node++) if (edges[node] !== NONE) live[count++] = node;
+  const order = spatialOrder(gatherPoints(points, live), 2, [-box.halfX, -box.halfY, box.halfX, box.halfY]);
+  const sorted = new Int32Array(liveCount);
+  for (let i = 0; i < liveCount; i++) sorted[i] = live[order[i]];
+  return sorted;
 }
 
 /** A grid over the box that names a triangle near each of its cells. */

@@ -1,7 +1,8 @@
 import { InputError } from '../errors.js';
+import { isDefinite } from '../kernels/kernel.js';
 import type { Fit } from './fit.js';
 import { kernelGain } from './frame.js';
-import { isDefinite, type Problem } from './problem.js';
+import type { Problem } from './problem.js';
 import type { LeaveOneOut } from './types.js';
 
 export function requireNativeSpace(problem: Problem, quantity: string): void {

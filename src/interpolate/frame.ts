@@ -1,5 +1,6 @@
+import { isDefinite } from '../kernels/kernel.js';
 import { type Box, boxAround, diagonal, middle, sides } from './box.js';
-import { isDefinite, type Problem } from './problem.js';
+import type { Problem } from './problem.js';
 
 /** Coordinates centred on a set of sites, in which its system is well scaled wherever the sites lie. */
 export interface Frame {

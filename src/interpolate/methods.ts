@@ -1,5 +1,6 @@
 import { InputError } from '../errors.js';
 import { KdTree } from '../geometry/kd-tree.js';
+import { isDefinite } from '../kernels/kernel.js';
 import { partOf, type Steps } from '../numerics/steps.js';
 import { DenseScheme } from './global/dense.js';
 import { SparseScheme, sitesInSupport } from './global/sparse.js';
@@ -9,7 +10,7 @@ import { defaultPatchSize, layOut } from './partition/layout.js';
 import { PartitionScheme } from './partition/partition.js';
 import { NO_PINS } from './partition/pins.js';
 import type { Misfit } from './patch.js';
-import { isDefinite, type Problem } from './problem.js';
+import type { Problem } from './problem.js';
 import type { Fitted, Scheme } from './scheme.js';
 import type { Stencil } from './system.js';
 import type { Method } from './types.js';

@@ -31,11 +31,6 @@ export interface Problem extends Sites {
   readonly ranges: readonly number[];
 }
 
-/** Whether the kernel matrix is positive definite on the coefficients that the polynomials allow. */
-export function isDefinite({ kernel, degree }: Pick<Problem, 'kernel' | 'degree'>): boolean {
-  return degree >= kernel.order - 1;
-}
-
 /** For each column, the length against which its errors are judged: its range, or its size if it is constant. */
 export function valueRanges({ values, columns }: Sites): number[] {
   const { low, high } = boxAround(values, columns);

@@ -1,5 +1,5 @@
 import { InputError } from '../errors.js';
-import type { Kernel } from '../kernels/kernel.js';
+import { isDefinite, type Kernel } from '../kernels/kernel.js';
 import { parseKernel } from '../kernels/parse-kernel.js';
 import { monomialCount } from '../numerics/monomials.js';
 import type { MergeRules, Reporter } from './sites.js';
@@ -141,7 +141,7 @@ export function readSettings(
   }
   const kernel = readKernel(options.kernel, dimension);
   const degree = readDegree(options.degree, kernel);
-  if (degree >= 0 && degree < kernel.order - 1) {
+  if (degree >= 0 && !isDefinite({ kernel, degree })) {
     const message =
       `The kernel ${kernel.name} needs \`degree\` ${kernel.order - 1} or more. With ${degree} the fit may not be ` +
       'unique, and smoothing may have odd effects.';

@@ -151,11 +151,3 @@ export function gatherSites(points: Table, values: Table, rules: MergeRules, rep
   const merged = { points: pickRows(distinct, dimension, close.leaders), values: siteValues(rows, count, columns) };
   return [{ count, dimension, columns, smoothing, ...merged }, rows];
 }
-
-/** The input rows that lie at these sites. */
-export function rowsAt(sites: Iterable<number>, { site }: RowMap): number[] {
-  const wanted = new Set(sites);
-  const rows: number[] = [];
-  for (let row = 0; row < site.length; row++) if (wanted.has(site[row])) rows.push(row);
-  return rows;
-}

@@ -1,9 +1,9 @@
 import { gpuObstacle, LocalInterpolator, type LocalProblem } from '../backend/local/index.js';
 import type { Gpu } from '../backend/webgpu/gpu.js';
+import { isDefinite } from '../kernels/kernel.js';
 import type { Request } from './evaluate.js';
 import type { Fit } from './fit.js';
 import type { Plan } from './methods.js';
-import { isDefinite } from './problem.js';
 
 /** Beyond this, the tiled solver of the patches is faster than one stencil in each SIMD lane. */
 const LARGEST_BATCHED = 128;

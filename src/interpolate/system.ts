@@ -1,11 +1,12 @@
 import { type CpuKernel, cpuKernel } from '../backend/dense/cpu-kernel.js';
+import { isDefinite } from '../kernels/kernel.js';
 import { Cholesky } from '../numerics/cholesky.js';
 import { Lu } from '../numerics/lu.js';
 import { dotAt } from '../numerics/sparse.js';
 import { partOf, type Steps } from '../numerics/steps.js';
 import { type Anchors, chooseAnchors } from './anchors.js';
 import { type Frame, frameAround, kernelGain, toKernelFrame } from './frame.js';
-import { isDefinite, type Problem } from './problem.js';
+import type { Problem } from './problem.js';
 
 /** The system [A + smoothing, P; P^T, 0] on some sites, ready to solve. */
 export interface Solver {

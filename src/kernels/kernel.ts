@@ -38,3 +38,8 @@ export interface Kernel {
 export function signOfOrder(order: number): 1 | -1 {
   return order % 2 === 0 ? 1 : -1;
 }
+
+/** Whether the kernel matrix is positive definite on the coefficients that the polynomials allow. */
+export function isDefinite({ kernel, degree }: { readonly kernel: Kernel; readonly degree: number }): boolean {
+  return degree >= kernel.order - 1;
+}

@@ -1,4 +1,4 @@
-import { finiteRange } from '../io/range.js';
+import { finiteRange } from '../geometry/range.js';
 import type { TransportSolver } from '../transport/solver-types.js';
 import type { Setup } from './prepare.js';
 

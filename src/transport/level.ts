@@ -63,16 +63,6 @@ export function measure({ count, points, rings, ringStarts }: Triangulation): Me
   return { areas, spacings, lengths };
 }
 
-export function rangeOf(values: Float64Array): Interval {
-  let low = Infinity;
-  let high = -Infinity;
-  for (let i = 0; i < values.length; i++) {
-    if (values[i] < low) low = values[i];
-    if (values[i] > high) high = values[i];
-  }
-  return [low, high];
-}
-
 export function union(a: Interval, b: Interval): Interval {
   return [Math.min(a[0], b[0]), Math.max(a[1], b[1])];
 }

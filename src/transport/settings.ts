@@ -1,5 +1,6 @@
 import { InputError } from '../errors.js';
 import type { Frame } from '../geometry/frame.js';
+import { isDefinite } from '../kernels/kernel.js';
 import { parseKernel } from '../kernels/parse-kernel.js';
 import { monomialCount } from '../numerics/monomials.js';
 import type { TransportProblem } from './problem.js';
@@ -88,7 +89,7 @@ export function chooseInterpolation({ interpolation }: TransportProblem): Chosen
   // Quadratics, unless the kernel needs more or the stencil is too small for them.
   const roomy = (interpolation.neighbors ?? Infinity) >= 10 && name !== 'thin_plate_spline' && name !== 'linear';
   const degree = interpolation.degree ?? Math.max(kernel.order - 1, roomy ? 2 : 1);
-  if (degree < kernel.order - 1) {
+  if (!isDefinite({ kernel, degree })) {
     throw new InputError(
       `interpolation.degree: ${name} needs a degree of at least ${kernel.order - 1}, not ${degree}. Raise it.`,
     );

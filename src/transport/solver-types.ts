@@ -49,7 +49,7 @@ export interface PhaseSpan {
 export interface SolverOptions extends BackendOptions {
   /** Go on from here instead of from the initial field. */
   state?: SolverState;
-  /** Told of each choice or fallback that the user should know about. */
+  /** Told of each choice or fallback that the user should know about, as often as it arises. */
   onNotice?: (message: string) => void;
   /** Told of each timed phase. Setting it also turns on GPU timestamps where the adapter has them. */
   onPhase?: (span: PhaseSpan) => void;

@@ -3,10 +3,11 @@ import { GridFlow } from '../backend/transport/flow.js';
 import { type Model, STILL } from '../backend/transport/types.js';
 import { InputError } from '../errors.js';
 import type { Interval } from '../geometry/domain.js';
+import { rangeOf } from '../geometry/range.js';
 import { Adaption, type Target } from './adaption.js';
 import { audit } from './audit.js';
 import { EngineRoom } from './engine-room.js';
-import { type Level, rangeOf, thaw } from './level.js';
+import { type Level, thaw } from './level.js';
 import { integrate, integrateMagnitude, restoreMass, weightsOf } from './mass.js';
 import { buildInflow, buildModel, lengthUnit } from './model.js';
 import { velocityAt } from './passage.js';
@@ -62,11 +63,7 @@ class Solver implements TransportSolver {
     const nodes = chooseNodes(problem, frame);
     this.chosen = { nodes, interpolation };
 
-    const told = new Set<string>();
-    this.notice = (message): void => {
-      if (!told.has(message)) options.onNotice?.(message);
-      told.add(message);
-    };
+    this.notice = (message): void => options.onNotice?.(message);
     this.phases = new Phases(options.onPhase);
     const ledger = { stencils: this.stencils, notice: this.notice };
     this.engines = new EngineRoom(this.model, buildInflow(problem, frame), options, ledger);

@@ -2,6 +2,7 @@ import {
   createMemory,
   instantiate,
   MemoryLayout,
+  PAGE_BYTES,
   type WasmFunctions,
   withFixedMemory,
 } from '../../numerics/wasm/module.js';
@@ -11,7 +12,6 @@ import { defaultThreadCount, threadPool } from './thread-pool.js';
 
 /** Without shared memory every thread has a copy of the data. All copies together stay below this. */
 const MAX_COPIED_BYTES = 2 ** 29;
-const PAGE_BYTES = 65536;
 
 /** One call of `entry(slot, ...operands)`. Places are counted from `slot`, the memory of the thread that runs it. */
 export interface Job {

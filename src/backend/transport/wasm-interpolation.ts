@@ -1,8 +1,7 @@
 import { NONE } from '../../geometry/mesh-edges.js';
 import { FunctionBuilder, type Local } from '../../numerics/wasm/function-builder.js';
-import { f64x2 } from '../../numerics/wasm/instructions.js';
+import { f64, f64x2, i32, RETURN } from '../../numerics/wasm/instructions.js';
 import { compileModule, MemoryLayout } from '../../numerics/wasm/module.js';
-import { int, RETURN, real } from '../../numerics/wasm/scalars.js';
 import { wasmStencilSolver } from '../cpu/stencil-wasm.js';
 import { canShareMemory } from '../cpu/thread.js';
 import { kindKey, MAX_AMPLIFICATION, type StencilSpec } from '../stencil.js';
@@ -38,15 +37,15 @@ function prepareFunction({ size, functional }: StencilSpec, limiter: Limiter): F
   const [i, input, pending, queue] = f.parameters;
   const result = f.integer(entry(headerInteger('results'), i, 8));
   const triangleAt = f.integer(entry(headerInteger('triangles'), i, 4));
-  f.emit(int.store(pending, NONE, PENDING.point));
-  f.emit(real.store(result, Number.NaN));
+  f.emit(i32.store(pending, NONE, PENDING.point));
+  f.emit(f64.store(result, Number.NaN));
 
   const search = new MeshSearch(f);
   const point = f.local('v128', f64x2.load(entry(headerInteger('points'), i, 16)));
-  const triangle = f.integer(int.load(triangleAt));
-  f.when(int.equal(triangle, NONE), () => f.emit(RETURN));
-  f.when(int.equal(triangle, UNKNOWN), () => search.locate(point, triangle));
-  f.emit(int.store(triangleAt, triangle));
+  const triangle = f.integer(i32.load(triangleAt));
+  f.when(i32.equal(triangle, NONE), () => f.emit(RETURN));
+  f.when(i32.equal(triangle, UNKNOWN), () => search.locate(point, triangle));
+  f.emit(i32.store(triangleAt, triangle));
 
   const spreads: Spread[] = [];
   search.surround(triangle, size, queue, (node, place) => {
@@ -58,8 +57,8 @@ function prepareFunction({ size, functional }: StencilSpec, limiter: Limiter): F
   });
 
   const width = storeLimits(f, limiter, spreads[boundingNodes(limiter, size) - 1], spreads[size - 1], pending);
-  f.when(real.atMost(width, headerReal('flat')), () => {
-    f.emit(real.store(result, functional === 'value' ? real.load(input, 16) : 0));
+  f.when(f64.atMost(width, headerReal('flat')), () => {
+    f.emit(f64.store(result, functional === 'value' ? f64.load(input, 16) : 0));
     f.emit(RETURN);
   });
   stretchAtJump(
@@ -69,7 +68,7 @@ function prepareFunction({ size, functional }: StencilSpec, limiter: Limiter): F
     spreads.map((_, place) => MEMBER_BYTES * place + 16),
     pending,
   );
-  f.emit(int.store(pending, i, PENDING.point));
+  f.emit(i32.store(pending, i, PENDING.point));
   return f;
 }
 
@@ -81,7 +80,7 @@ function compile(spec: StencilSpec, limiter: Limiter): InterpolationCode {
   const layout = new MemoryLayout();
   const sizes = [lanes * inputBytes, lanes * outputBytes, lanes * PENDING.bytes, solver.scratchBytes, 8 * spec.size];
   const [inputs, outputs, pendings, scratch, queue] = sizes.map((bytes) =>
-    f.integer(int.add(slot, layout.reserve(bytes))),
+    f.integer(i32.add(slot, layout.reserve(bytes))),
   );
   const [filled, solved] = [f.integer(0), f.integer(0)];
 
@@ -90,28 +89,28 @@ function compile(spec: StencilSpec, limiter: Limiter): InterpolationCode {
     f.loop(0, filled, (lane: Local) => {
       const output = f.integer(entry(outputs, lane, outputBytes));
       const pending = f.integer(entry(pendings, lane, PENDING.bytes));
-      f.when(real.atMost(real.load(output), MAX_AMPLIFICATION[spec.functional]), () => {
-        const value = limited(f, real.load(output, 8), pending);
-        f.emit(real.store(entry(headerInteger('results'), int.load(pending, PENDING.point), 8), value));
+      f.when(f64.atMost(f64.load(output), MAX_AMPLIFICATION[spec.functional]), () => {
+        const value = limited(f, f64.load(output, 8), pending);
+        f.emit(f64.store(entry(headerInteger('results'), i32.load(pending, PENDING.point), 8), value));
       });
     });
     f.increase(solved, filled);
-    f.set(filled, int.constant(0));
+    f.set(filled, i32.constant(0));
   };
 
   f.repeat((exitIf) => {
-    const first = f.integer(int.fetchAdd(int.add(counters, COUNTERS.next), BLOCK));
-    exitIf(int.isZero(int.less(first, count)));
-    const end = f.integer(int.add(first, BLOCK));
-    f.loop(first, int.select(int.less(end, count), end, count), (i: Local) => {
+    const first = f.integer(i32.fetchAdd(i32.add(counters, COUNTERS.next), BLOCK));
+    exitIf(i32.isZero(i32.less(first, count)));
+    const end = f.integer(i32.add(first, BLOCK));
+    f.loop(first, i32.select(i32.less(end, count), end, count), (i: Local) => {
       const pending = f.integer(entry(pendings, filled, PENDING.bytes));
       f.call(PREPARE, i, entry(inputs, filled, inputBytes), pending, queue);
-      f.increase(filled, int.differs(int.load(pending, PENDING.point), NONE));
-      f.when(int.equal(filled, lanes), flush);
+      f.increase(filled, i32.differs(i32.load(pending, PENDING.point), NONE));
+      f.when(i32.equal(filled, lanes), flush);
     });
   });
   f.when(filled, flush);
-  f.set(solved, int.fetchAdd(int.add(counters, COUNTERS.solved), solved));
+  f.set(solved, i32.fetchAdd(i32.add(counters, COUNTERS.solved), solved));
 
   const functions = { prepare: prepareFunction(spec, limiter), solve: solver.builder, interpolate: f };
   return { module: compileModule(functions, canShareMemory), slotBytes: layout.bytes };

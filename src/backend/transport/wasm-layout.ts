@@ -1,5 +1,4 @@
-import type { Code } from '../../numerics/wasm/instructions.js';
-import { int, real } from '../../numerics/wasm/scalars.js';
+import { type Code, f64, i32 } from '../../numerics/wasm/instructions.js';
 
 /** The doubles at address 0. The grid's scales take a coordinate, less the lower end, to a cell of the start grid. */
 export const REALS = ['halfX', 'halfY', 'gridScaleX', 'gridScaleY', 'low', 'high', 'flat', 'sharpening'] as const;
@@ -30,14 +29,14 @@ export const UNKNOWN = -2;
 export const PENDING = { point: 0, low: 8, high: 16, middle: 24, bend: 32, bytes: 40 } as const;
 
 export function headerReal(name: (typeof REALS)[number]): Code {
-  return real.load(8 * REALS.indexOf(name));
+  return f64.load(8 * REALS.indexOf(name));
 }
 
 export function headerInteger(name: (typeof INTEGERS)[number]): Code {
-  return int.load(INTEGERS_AT + 4 * INTEGERS.indexOf(name));
+  return i32.load(INTEGERS_AT + 4 * INTEGERS.indexOf(name));
 }
 
 /** The address of an entry of an array. */
 export function entry(array: Code, index: Code, bytes: number): Code {
-  return int.add(array, int.multiply(index, bytes));
+  return i32.add(array, i32.multiply(index, bytes));
 }

@@ -1,6 +1,5 @@
 import type { FunctionBuilder, Local } from '../../numerics/wasm/function-builder.js';
-import { type Code, f64x2 } from '../../numerics/wasm/instructions.js';
-import { real } from '../../numerics/wasm/scalars.js';
+import { type Code, f64, f64x2 } from '../../numerics/wasm/instructions.js';
 import { JUMP_FULL, JUMP_ONSET, type Limiter, PEAK_SLACK, sparesPeaks } from './limiter.js';
 import { headerReal, PENDING } from './wasm-layout.js';
 
@@ -18,18 +17,18 @@ export function storeLimits(f: FunctionBuilder, limiter: Limiter, near: Spread, 
   const high = f.local('f64', lane(near.most, 0));
   if (sparesPeaks(limiter)) {
     const [least, most] = [lane(whole.least, 1), lane(whole.most, 1)];
-    const widened = (limit: Code, indicator: Code): Code => real.add(limit, real.multiply(PEAK_SLACK, indicator));
-    f.when(real.greater(least, 0), () => f.set(high, real.min(headerReal('high'), widened(high, least))));
-    f.when(real.less(most, 0), () => f.set(low, real.max(headerReal('low'), widened(low, most))));
+    const widened = (limit: Code, indicator: Code): Code => f64.add(limit, f64.multiply(PEAK_SLACK, indicator));
+    f.when(f64.greater(least, 0), () => f.set(high, f64.min(headerReal('high'), widened(high, least))));
+    f.when(f64.less(most, 0), () => f.set(low, f64.max(headerReal('low'), widened(low, most))));
   }
-  f.emit(real.store(pending, limiter === 'none' ? -Infinity : low, PENDING.low));
-  f.emit(real.store(pending, limiter === 'none' ? Infinity : high, PENDING.high));
-  return real.subtract(high, low);
+  f.emit(f64.store(pending, limiter === 'none' ? -Infinity : low, PENDING.low));
+  f.emit(f64.store(pending, limiter === 'none' ? Infinity : high, PENDING.high));
+  return f64.subtract(high, low);
 }
 
 /** z / sqrt(1 + bend z^2). The same with the opposite bend is its inverse. */
 function bent(z: Code, bend: Code): Code {
-  return real.divide(z, real.sqrt(real.add(1, real.multiply(bend, real.multiply(z, z)))));
+  return f64.divide(z, f64.sqrt(f64.add(1, f64.multiply(bend, f64.multiply(z, z)))));
 }
 
 /** At a jump, replaces the values at these offsets from `input` by their stretched form. */
@@ -40,21 +39,21 @@ export function stretchAtJump(
   offsets: readonly number[],
   pending: Code,
 ): void {
-  const range = f.local('f64', real.subtract(lane(whole.most, 0), lane(whole.least, 0)));
-  const wiggle = real.divide(real.min(lane(whole.most, 1), real.subtract(0, lane(whole.least, 1))), range);
-  const jump = real.min(1, real.divide(real.subtract(wiggle, JUMP_ONSET), JUMP_FULL - JUMP_ONSET));
+  const range = f.local('f64', f64.subtract(lane(whole.most, 0), lane(whole.least, 0)));
+  const wiggle = f64.divide(f64.min(lane(whole.most, 1), f64.subtract(0, lane(whole.least, 1))), range);
+  const jump = f64.min(1, f64.divide(f64.subtract(wiggle, JUMP_ONSET), JUMP_FULL - JUMP_ONSET));
   const bend = f.local(
     'f64',
-    real.divide(real.multiply(real.multiply(4, headerReal('sharpening')), jump), real.multiply(range, range)),
+    f64.divide(f64.multiply(f64.multiply(4, headerReal('sharpening')), jump), f64.multiply(range, range)),
   );
-  f.emit(real.store(pending, bend, PENDING.bend));
-  f.when(real.greater(bend, 0), () => {
-    const middle = f.local('f64', real.add(lane(whole.least, 0), real.multiply(0.5, range)));
-    f.emit(real.store(pending, middle, PENDING.middle));
-    const opposite = f.local('f64', real.subtract(0, bend));
+  f.emit(f64.store(pending, bend, PENDING.bend));
+  f.when(f64.greater(bend, 0), () => {
+    const middle = f.local('f64', f64.add(lane(whole.least, 0), f64.multiply(0.5, range)));
+    f.emit(f64.store(pending, middle, PENDING.middle));
+    const opposite = f.local('f64', f64.subtract(0, bend));
     for (const offset of offsets) {
-      const z = f.local('f64', real.subtract(real.load(input, offset), middle));
-      f.emit(real.store(input, bent(z, opposite), offset));
+      const z = f.local('f64', f64.subtract(f64.load(input, offset), middle));
+      f.emit(f64.store(input, bent(z, opposite), offset));
     }
   });
 }
@@ -62,7 +61,7 @@ export function stretchAtJump(
 /** Undoes the stretch, and clamps. */
 export function limited(f: FunctionBuilder, interpolated: Code, pending: Code): Code {
   const value = f.local('f64', interpolated);
-  const bend = f.local('f64', real.load(pending, PENDING.bend));
-  f.when(real.greater(bend, 0), () => f.set(value, real.add(real.load(pending, PENDING.middle), bent(value, bend))));
-  return real.max(real.load(pending, PENDING.low), real.min(real.load(pending, PENDING.high), value));
+  const bend = f.local('f64', f64.load(pending, PENDING.bend));
+  f.when(f64.greater(bend, 0), () => f.set(value, f64.add(f64.load(pending, PENDING.middle), bent(value, bend))));
+  return f64.max(f64.load(pending, PENDING.low), f64.min(f64.load(pending, PENDING.high), value));
 }

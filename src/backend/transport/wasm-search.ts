@@ -1,7 +1,6 @@
 import { NONE } from '../../geometry/mesh-edges.js';
 import type { FunctionBuilder, Local } from '../../numerics/wasm/function-builder.js';
-import { type Code, f64x2 } from '../../numerics/wasm/instructions.js';
-import { int, RETURN, real } from '../../numerics/wasm/scalars.js';
+import { type Code, f64, f64x2, i32, RETURN } from '../../numerics/wasm/instructions.js';
 import { entry, headerInteger, headerReal, NODE_BYTES } from './wasm-layout.js';
 
 /** Far more than any walk from the start grid takes. */
@@ -32,13 +31,13 @@ export class MeshSearch {
       ] as const
     ).map(([half, scale, count], axis) => {
       const cell = f.integer(
-        int.fromReal(real.multiply(real.add(f64x2.lane(point, axis), headerReal(half)), headerReal(scale))),
+        i32.fromReal(f64.multiply(f64.add(f64x2.lane(point, axis), headerReal(half)), headerReal(scale))),
       );
-      return int.select(int.less(cell, headerInteger(count)), cell, int.subtract(headerInteger(count), 1));
+      return i32.select(i32.less(cell, headerInteger(count)), cell, i32.subtract(headerInteger(count), 1));
     });
     f.set(
       triangle,
-      int.load(entry(headerInteger('startGrid'), entry(column, int.multiply(row, headerInteger('columns')), 1), 4)),
+      i32.load(entry(headerInteger('startGrid'), entry(column, i32.multiply(row, headerInteger('columns')), 1), 4)),
     );
 
     const steps = f.integer(0);
@@ -53,12 +52,12 @@ export class MeshSearch {
         [b, c],
         [c, a],
       ].entries()) {
-        const isBeyond = real.less(real.multiply(from[0], to[1]), real.multiply(from[1], to[0]));
-        f.set(twin, int.select(int.and(isBeyond, int.isNegative(twin)), this.twin(triangle, side), twin));
+        const isBeyond = f64.less(f64.multiply(from[0], to[1]), f64.multiply(from[1], to[0]));
+        f.set(twin, i32.select(i32.and(isBeyond, i32.isNegative(twin)), this.twin(triangle, side), twin));
       }
       f.increase(steps, 1);
-      exitIf(int.or(int.isNegative(twin), int.greater(steps, LONGEST_WALK)));
-      f.set(triangle, int.and(twin, ~3));
+      exitIf(i32.or(i32.isNegative(twin), i32.greater(steps, LONGEST_WALK)));
+      f.set(triangle, i32.and(twin, ~3));
     });
   }
 
@@ -72,7 +71,7 @@ export class MeshSearch {
     const members: Local[] = [];
     const head = f.integer(0);
     for (let place = 0; place < size; place++) {
-      if (place < 3) f.emit(int.store(queue, this.twin(triangle, place), 4 * place));
+      if (place < 3) f.emit(i32.store(queue, this.twin(triangle, place), 4 * place));
       const node = place < 3 ? f.integer(this.corner(triangle, place)) : this.nextMember(members, queue, head);
       members.push(node);
       take(f.integer(this.node(node)), place);
@@ -84,19 +83,19 @@ export class MeshSearch {
     const tail = 2 * members.length - 3;
     const [edge, node] = [f.integer(0), f.integer(0)];
     const turned = (order: number): Code =>
-      int.add(int.and(edge, ~3), int.and(int.shiftRight(order, int.multiply(int.and(edge, 3), 2)), 3));
+      i32.add(i32.and(edge, ~3), i32.and(i32.shiftRight(order, i32.multiply(i32.and(edge, 3), 2)), 3));
     f.repeat((exitIf) => {
-      f.when(int.equal(head, tail), () => f.emit(RETURN));
-      f.set(edge, int.load(entry(queue, head, 4)));
+      f.when(i32.equal(head, tail), () => f.emit(RETURN));
+      f.set(edge, i32.load(entry(queue, head, 4)));
       f.increase(head, 1);
-      f.when(int.differs(edge, NONE), () => {
+      f.when(i32.differs(edge, NONE), () => {
         f.set(node, this.corner(turned(PREVIOUS), 0));
-        const isOpen = int.isZero(this.isCut(int.and(edge, ~3)));
-        exitIf(members.reduce((isNew: Code, member) => int.and(isNew, int.differs(node, member)), isOpen));
+        const isOpen = i32.isZero(this.isCut(i32.and(edge, ~3)));
+        exitIf(members.reduce((isNew: Code, member) => i32.and(isNew, i32.differs(node, member)), isOpen));
       });
     });
-    f.emit(int.store(queue, this.twin(turned(NEXT), 0), 4 * tail));
-    f.emit(int.store(queue, this.twin(turned(PREVIOUS), 0), 4 * tail + 4));
+    f.emit(i32.store(queue, this.twin(turned(NEXT), 0), 4 * tail));
+    f.emit(i32.store(queue, this.twin(turned(PREVIOUS), 0), 4 * tail + 4));
     return node;
   }
 
@@ -105,11 +104,11 @@ export class MeshSearch {
   }
 
   private corner(triangle: Code, side: number): Code {
-    return int.load(entry(this.corners, triangle, 4), 4 * side);
+    return i32.load(entry(this.corners, triangle, 4), 4 * side);
   }
 
   private twin(triangle: Code, side: number): Code {
-    return int.load(entry(this.twins, triangle, 4), 4 * side);
+    return i32.load(entry(this.twins, triangle, 4), 4 * side);
   }
 
   private isCut(triangle: Code): Code {

@@ -21,9 +21,8 @@ export type Resource = GPUBuffer | GPUTexture;
 
 export interface Readback {
   readonly buffer: GPUBuffer;
-  /** A multiple of 4, as is the offset. */
+  /** A multiple of 4. */
   readonly bytes: number;
-  readonly offset?: number;
 }
 
 /**
@@ -64,8 +63,8 @@ export class Gpu {
   }
 
   /** Compiled once for each device, with the automatic layout. */
-  pipeline(code: string, entryPoint = 'main'): Promise<GPUComputePipeline> {
-    return this.shared.pipeline(code, entryPoint);
+  pipeline(code: string): Promise<GPUComputePipeline> {
+    return this.shared.pipeline(code);
   }
 
   /** A storage buffer with this content, or of this many zero bytes. */
@@ -117,10 +116,9 @@ export class Gpu {
     encoder: GPUCommandEncoder,
     pipeline: GPUComputePipeline,
     resources: readonly (Resource | undefined)[],
-    workgroups: number | readonly [number, number],
+    workgroups: number,
     timestampWrites?: GPUComputePassTimestampWrites,
   ): void {
-    const [x, y] = typeof workgroups === 'number' ? [workgroups, 1] : workgroups;
     this.watch((): void => {
       const entries = resources.flatMap((item: Resource | undefined, binding: number): GPUBindGroupEntry[] =>
         item ? [{ binding, resource: 'createView' in item ? item.createView() : { buffer: item } }] : [],
@@ -128,7 +126,7 @@ export class Gpu {
       const pass = encoder.beginComputePass(timestampWrites ? { timestampWrites } : {});
       pass.setPipeline(pipeline);
       pass.setBindGroup(0, this.device.createBindGroup({ layout: pipeline.getBindGroupLayout(0), entries }));
-      pass.dispatchWorkgroups(x, y);
+      pass.dispatchWorkgroups(workgroups);
       pass.end();
     });
   }
@@ -175,8 +173,8 @@ export class Gpu {
     const total = starts[reads.length];
     const staging = this.takeStaging(total);
     this.watch((): void => {
-      for (const [i, { buffer, bytes, offset = 0 }] of reads.entries()) {
-        encoder.copyBufferToBuffer(buffer, offset, staging, starts[i], bytes);
+      for (const [i, { buffer, bytes }] of reads.entries()) {
+        encoder.copyBufferToBuffer(buffer, 0, staging, starts[i], bytes);
       }
       this.device.queue.submit([encoder.finish()]);
     });

@@ -77,24 +77,23 @@ export class SharedDevice {
     });
   }
 
-  pipeline(code: string, entryPoint: string): Promise<GPUComputePipeline> {
-    const key = `${entryPoint}\n${code}`;
-    const pipeline = this.pipelines.get(key) ?? this.compile(code, entryPoint);
+  pipeline(code: string): Promise<GPUComputePipeline> {
+    const pipeline = this.pipelines.get(code) ?? this.compile(code);
     // A map keeps the order of insertion, so the first entry is the one unused for longest.
-    this.pipelines.delete(key);
-    this.pipelines.set(key, pipeline);
+    this.pipelines.delete(code);
+    this.pipelines.set(code, pipeline);
     if (this.pipelines.size > MAX_PIPELINES) this.pipelines.delete([...this.pipelines.keys()][0]);
     return pipeline;
   }
 
-  private async compile(code: string, entryPoint: string): Promise<GPUComputePipeline> {
+  private async compile(code: string): Promise<GPUComputePipeline> {
     const { device } = this;
     device.pushErrorScope('validation');
     const module = device.createShaderModule({ code });
     const refusal = await device.popErrorScope();
     if (refusal) throw new GpuError(`A shader did not compile: ${refusal.message}`);
     try {
-      return await device.createComputePipelineAsync({ layout: 'auto', compute: { module, entryPoint } });
+      return await device.createComputePipelineAsync({ layout: 'auto', compute: { module, entryPoint: 'main' } });
     } catch (cause) {
       throw new GpuError(`The adapter refused a shader (${String(cause)}). Use the cpu backend.`, { cause });
     }

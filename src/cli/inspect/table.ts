@@ -1,11 +1,11 @@
 import { InputError } from '../../errors.js';
 import type { Domain, Interval } from '../../geometry/domain.js';
+import { rangeOf } from '../../geometry/range.js';
 import { chooseColumns } from '../../io/table/columns.js';
 import { type Column, type Samples, selectSamples, type Table } from '../../io/table/index.js';
 import { likelySentinels } from '../../io/table/sentinels.js';
 import { brief, briefRange } from '../../io/velocity/decisions.js';
 import { defaultDomain } from '../../io/velocity/extent.js';
-import { rangeOf } from '../../io/velocity/plane.js';
 import type { InitialFromTable, Scenario } from '../../scenario/scenario.js';
 import { inColumns, printable, shortened } from './layout.js';
 

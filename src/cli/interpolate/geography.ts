@@ -1,6 +1,6 @@
 import { InputError } from '../../errors.js';
-import type { Interval } from '../../geometry/domain.js';
-import { finiteRange } from '../../io/range.js';
+import { type Interval, shrinkAt } from '../../geometry/domain.js';
+import { finiteRange } from '../../geometry/range.js';
 
 /** Which coordinates are degrees. */
 export interface Geography {
@@ -24,7 +24,7 @@ export function centreAcrossSeam(longitudes: Float64Array): number | undefined {
 
 /** The length of a degree of longitude in degrees of latitude, in the middle of the data. */
 export function meridianShrink(bounds: readonly Interval[], { latitude }: Geography): number {
-  return Math.cos(((bounds[latitude][0] + bounds[latitude][1]) / 2) * (Math.PI / 180));
+  return shrinkAt(bounds[latitude], true);
 }
 
 export function geographicScale(bounds: readonly Interval[], geography: Geography | undefined): number[] {

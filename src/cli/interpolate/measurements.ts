@@ -1,6 +1,6 @@
 import { basename } from 'node:path';
 import type { Interval } from '../../geometry/domain.js';
-import { finiteRange } from '../../io/range.js';
+import { finiteRange } from '../../geometry/range.js';
 import { type ChosenColumns, findColumn } from '../../io/table/columns.js';
 import { quoted } from '../../io/table/messages.js';
 import { type ColumnName, parseLabel, roleOf } from '../../io/table/names.js';

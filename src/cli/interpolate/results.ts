@@ -2,8 +2,9 @@ import { setImmediate } from 'node:timers/promises';
 import { InputError } from '../../errors.js';
 import type { Interval } from '../../geometry/domain.js';
 import { KdTree } from '../../geometry/kd-tree.js';
+import { finiteRange } from '../../geometry/range.js';
+import { scaled } from '../../interpolate/input.js';
 import type { CallOptions } from '../../interpolate/types.js';
-import { finiteRange } from '../../io/range.js';
 import { quoted } from '../../io/table/messages.js';
 import type { ColumnName } from '../../io/table/names.js';
 import type { InterpolateFlags } from './flags.js';
@@ -128,12 +129,10 @@ type Mask = (points: Float64Array, fields: readonly Float64Array[]) => void;
 
 function maskFor({ sites }: Layer, { scale }: Description, maxDistance: number | undefined): Mask | undefined {
   if (maxDistance === undefined) return undefined;
-  const scaled = (points: Float64Array): Float64Array =>
-    points.map((value, i): number => value / scale[i % scale.length]);
-  const tree = new KdTree(scaled(sites), scale.length);
+  const tree = new KdTree(scaled(sites, scale), scale.length);
   const [index, squaredDistance] = [new Uint32Array(1), new Float64Array(1)];
   return (points, fields): void => {
-    const queries = scaled(points);
+    const queries = scaled(points, scale);
     for (let i = 0; i < queries.length / scale.length; i++) {
       tree.nearest(queries, 1, index, squaredDistance, i * scale.length);
       if (squaredDistance[0] > maxDistance ** 2) for (const field of fields) field[i] = Number.NaN;

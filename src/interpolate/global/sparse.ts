@@ -21,6 +21,7 @@ export function sitesInSupport({ points, count, dimension, epsilon }: Problem, t
 /** One patch through all the sites, of which only those within the kernel's support bear on a query. */
 export class SparseScheme implements Scheme {
   readonly reach: number;
+  private system?: SparseSystem;
 
   /** `leaveOneOut` is given, since the diagonal of a sparse inverse would cost one solve for each site. */
   constructor(
@@ -29,7 +30,6 @@ export class SparseScheme implements Scheme {
     private readonly tree: KdTree,
     readonly leaveOneOut: () => Steps<Float64Array>,
     public fitted: Fitted = { patches: [] },
-    private system?: SparseSystem,
   ) {
     this.reach = problem.count;
   }

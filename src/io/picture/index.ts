@@ -1,6 +1,6 @@
 import { InputError } from '../../errors.js';
-import type { Domain, Interval } from '../../geometry/domain.js';
-import { finiteRange } from '../range.js';
+import { type Domain, type Interval, shrinkAt } from '../../geometry/domain.js';
+import { finiteRange } from '../../geometry/range.js';
 import { type Box, Canvas, type Colour } from './canvas.js';
 import { colourAt, drawField } from './field.js';
 import { LABEL_FONT, TITLE_FONT, upright } from './font.js';
@@ -34,7 +34,7 @@ const BAR = { gap: 22, width: 18, tip: 14 } as const;
 
 /** The pixels of the plot area along x and y. A grid of this size gives the sharpest picture. */
 export function mapResolution({ x, y }: Domain, geographic = false): [number, number] {
-  const shrink = geographic ? Math.cos(((y[0] + y[1]) / 2) * (Math.PI / 180)) : 1;
+  const shrink = shrinkAt(y, geographic);
   let aspect = (Math.abs(shrink) * (x[1] - x[0])) / (y[1] - y[0]);
   if (aspect > MAX_ELONGATION) aspect = 2;
   else if (aspect < 1 / MAX_ELONGATION) aspect = 1 / 2;

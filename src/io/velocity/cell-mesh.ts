@@ -1,6 +1,7 @@
 import type { Domain, Interval } from '../../geometry/domain.js';
+import { rangeOf } from '../../geometry/range.js';
 import { eastwardOf } from './extent.js';
-import { rangeOf, type Window } from './plane.js';
+import type { Window } from './plane.js';
 
 export interface Points {
   readonly x: Float64Array;

@@ -1,6 +1,7 @@
 import { InputError } from '../../errors.js';
 import { type Dataset, textAttribute, type Variable } from '../netcdf/dataset.js';
-import { briefList, type DecisionLog } from './decisions.js';
+import { listed } from '../table/messages.js';
+import type { DecisionLog } from './decisions.js';
 import type { VelocityOptions } from './types.js';
 import { speedIn } from './units.js';
 
@@ -125,7 +126,7 @@ function namedPair(fields: readonly Variable[], { x, y }: VelocityOptions, files
   const find = (key: string, name: string): Variable => {
     const variable = variableNamed(fields, name);
     if (variable) return variable;
-    const names = briefList(
+    const names = listed(
       fields.map((field) => field.name),
       40,
     );
@@ -150,7 +151,7 @@ function noPair(fields: readonly Variable[], files: string): InputError {
         'file, give both files; if it has an unusual name, set velocity.x and velocity.y.',
     );
   }
-  const names = briefList(
+  const names = listed(
     fields.map((field) => field.name),
     40,
   );
@@ -167,7 +168,7 @@ export function chooseComponents(
   log: DecisionLog,
 ): ComponentPair {
   const fields = fieldsOf(datasets);
-  const files = briefList(
+  const files = listed(
     datasets.map(({ name }) => name),
     3,
   );
@@ -190,7 +191,7 @@ export function chooseComponents(
   const found = `${label(best)}, found by ${xKind(best.u) ? 'their descriptions' : 'their names'}.`;
   if (others.length === 0) log.note('variables', found);
   else {
-    const rest = briefList(others.map(label), 6);
+    const rest = listed(others.map(label), 6);
     log.warn(
       'variables',
       `${found} To read ${others.length > 1 ? 'one of ' : ''}${rest}, set velocity.x and velocity.y.`,

@@ -44,7 +44,3 @@ export function briefDuration(seconds: number): string {
   if (seconds >= 172_800) return `${brief(seconds / 86_400, 4)} days`;
   return seconds >= 3600 ? `${brief(seconds / 3600, 4)} h` : `${brief(seconds, 4)} s`;
 }
-
-export function briefList(items: readonly string[], most = 12): string {
-  return items.slice(0, most).join(', ') + (items.length > most ? ` and ${items.length - most} more` : '');
-}

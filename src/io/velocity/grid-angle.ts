@@ -1,10 +1,12 @@
+import type { Interval } from '../../geometry/domain.js';
+import { rangeOf } from '../../geometry/range.js';
 import { textAttribute, type Variable } from '../netcdf/dataset.js';
 import type { CellMesh, Points } from './cell-mesh.js';
 import { brief, type DecisionLog } from './decisions.js';
 import { RADIANS_PER_DEGREE, statedDirection } from './direction.js';
 import { coordinateWindow, cropPlane, stepBetween, toFaces } from './lattice.js';
 import type { Layout } from './layout.js';
-import { neighboursOf, type PlaneDimensions, rangeOf, readPlane, wholeWindow } from './plane.js';
+import { neighboursOf, type PlaneDimensions, readPlane, wholeWindow } from './plane.js';
 import type { Part } from './series.js';
 
 /** A turn of less than this changes a velocity by under 1%. */
@@ -54,7 +56,7 @@ async function statedDirections(
   return [angle, { x: atSites(radians.map(Math.cos)), y: atSites(radians.map(Math.sin)) }];
 }
 
-function degreesBetween(a: Points, b: Points | null): [number, number] {
+function degreesBetween(a: Points, b: Points | null): Interval {
   const turns = a.x.map((x, i) => {
     const [bx, by] = b ? [b.x[i], b.y[i]] : [1, 0];
     return Math.atan2(a.y[i] * bx - x * by, x * bx + a.y[i] * by) / RADIANS_PER_DEGREE;
@@ -62,7 +64,7 @@ function degreesBetween(a: Points, b: Points | null): [number, number] {
   return rangeOf(turns);
 }
 
-function largest([low, high]: [number, number]): number {
+function largest([low, high]: Interval): number {
   return Math.max(-low, high);
 }
 

@@ -1,11 +1,12 @@
 import { InputError } from '../../errors.js';
 import type { Domain } from '../../geometry/domain.js';
+import { rangeOf } from '../../geometry/range.js';
 import { placeOf, type Variable } from '../netcdf/dataset.js';
 import { type CellMesh, cellsMeeting, type Points } from './cell-mesh.js';
 import { stepOnSphere } from './direction.js';
 import { eastwardOf } from './extent.js';
 import { coordinateFactor, isAngular, type Layout } from './layout.js';
-import { rangeOf, readPlane, type Window, wholeWindow } from './plane.js';
+import { readPlane, type Window, wholeWindow } from './plane.js';
 
 /** Stencils reach two sites from their own, which may be one beyond the region. */
 const MARGIN = 3;

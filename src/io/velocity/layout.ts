@@ -1,5 +1,6 @@
 import { InputError } from '../../errors.js';
 import type { Domain } from '../../geometry/domain.js';
+import { rangeOf } from '../../geometry/range.js';
 import { METRES_PER_DEGREE } from '../../geometry/velocity-grid.js';
 import { lengthAlong, placeOf, textAttribute, type Variable } from '../netcdf/dataset.js';
 import { variableNamed } from './components.js';
@@ -10,7 +11,6 @@ import {
   neighboursOf,
   type Placed,
   type PlaneDimensions,
-  rangeOf,
   readPlane,
   type Window,
   wholeWindow,

@@ -2,8 +2,9 @@ import { InputError } from '../../errors.js';
 import type { VelocityGrid } from '../../geometry/velocity-grid.js';
 import type { ByteSource } from '../byte-source.js';
 import { type Dataset, placeOf } from '../netcdf/dataset.js';
+import { listed } from '../table/messages.js';
 import { chooseComponents } from './components.js';
-import { brief, briefList, DecisionLog } from './decisions.js';
+import { brief, DecisionLog } from './decisions.js';
 import { describeDomain } from './extent.js';
 import { findAngle } from './grid-angle.js';
 import { isRectilinear } from './lattice.js';
@@ -47,7 +48,7 @@ function checkAllUsed(
   }
   const used = new Set(parts.flatMap((part) => [part.variable.file, part.layout.x.file]));
   const idle = datasets.map(({ name }) => name).filter((name) => !used.has(name));
-  if (idle.length > 0) log.warn('variables', `No velocity is read from ${briefList(idle, 3)}.`);
+  if (idle.length > 0) log.warn('variables', `No velocity is read from ${listed(idle, 3)}.`);
 }
 
 async function sample(moments: readonly Moment[], options: VelocityOptions, log: DecisionLog): Promise<Sampling> {
@@ -126,7 +127,7 @@ export async function velocityOf(datasets: readonly Dataset[], options: Velocity
     ...(Object.keys(select).length > 0 ? { select } : {}),
     ...(options.domain && { domain }),
   };
-  const files = briefList(
+  const files = listed(
     datasets.map(({ name }) => name),
     2,
   );

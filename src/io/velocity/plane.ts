@@ -61,13 +61,3 @@ export async function readPlane(
   }
   return plane;
 }
-
-/** The least and the greatest value that is not NaN. */
-export function rangeOf(values: ArrayLike<number>): [number, number] {
-  let [low, high] = [Infinity, -Infinity];
-  for (let i = 0; i < values.length; i++) {
-    if (values[i] < low) low = values[i];
-    if (values[i] > high) high = values[i];
-  }
-  return [low, high];
-}

@@ -1,5 +1,6 @@
 import { InputError } from '../../errors.js';
 import type { Domain, Interval } from '../../geometry/domain.js';
+import { rangeOf } from '../../geometry/range.js';
 import { placeOf, type Variable } from '../netcdf/dataset.js';
 import { type Axis, alignLongitudes, clearOfPoles, createAxis, cropAxis, extentOf } from './axis.js';
 import { componentReader } from './component-reader.js';
@@ -7,7 +8,7 @@ import { brief, type DecisionLog } from './decisions.js';
 import { checkDomain, defaultDomain, describeDomain, outsideFile } from './extent.js';
 import { coordinateFactor, describeCoordinates, isAngular } from './layout.js';
 import { mapTransform, transformPairs } from './map-transform.js';
-import { rangeOf, readPlane, type Window, wholeWindow } from './plane.js';
+import { readPlane, type Window, wholeWindow } from './plane.js';
 import { MAX_GRID_POINTS, type Sampling } from './sampling.js';
 import type { Part } from './series.js';
 import { survey } from './survey.js';

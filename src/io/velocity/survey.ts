@@ -1,8 +1,9 @@
 import { InputError } from '../../errors.js';
+import { rangeOf } from '../../geometry/range.js';
 import { placeOf } from '../netcdf/dataset.js';
+import { listed } from '../table/messages.js';
 import { mediumOf } from './components.js';
-import { brief, briefList, type DecisionLog } from './decisions.js';
-import { rangeOf } from './plane.js';
+import { brief, type DecisionLog } from './decisions.js';
 import { describeInstant, type Moment } from './timeline.js';
 
 /** The two components of a record on their own points, NaN where they are missing. */
@@ -90,7 +91,7 @@ export async function survey(moments: readonly Moment[], read: PairReader, log: 
   const full = sample.length - empty.size;
   if (full === 0) throw noWater(moments[0]);
   if (empty.size > 0) {
-    const dates = briefList(
+    const dates = listed(
       [...empty].map(({ u }) => describeInstant(u)),
       3,
     );

@@ -1,7 +1,6 @@
-import type { Domain, Interval } from '../../geometry/domain.js';
+import { type Domain, type Interval, shrinkAt } from '../../geometry/domain.js';
 import { type CellMesh, cellsMeeting, type Outline, type Points } from './cell-mesh.js';
 import { brief, type DecisionLog } from './decisions.js';
-import { RADIANS_PER_DEGREE } from './direction.js';
 
 /** Bilinear reading then adds a sixteenth of the error that it would have on the file's own cells. */
 const POINTS_ACROSS_CELL = 4;
@@ -10,10 +9,6 @@ const USUAL_POINTS = 2 ** 18;
 const MOST_POINTS = 2 ** 21;
 const FEWEST_STEPS = 64;
 const MARGIN = 0.02;
-
-function shrinkAt(y: Interval, geographic: boolean): number {
-  return geographic ? Math.cos(((y[0] + y[1]) / 2) * RADIANS_PER_DEGREE) : 1;
-}
 
 /** The width of a cell across its longest edge, in units of y. */
 function cellWidth({ x, y, box }: Outline, geographic: boolean): number {

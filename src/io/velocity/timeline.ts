@@ -1,9 +1,9 @@
 import { InputError } from '../../errors.js';
+import { rangeOf } from '../../geometry/range.js';
 import { type Calendar, formatInstant, parseInstant } from '../netcdf/calendar.js';
 import { placeOf } from '../netcdf/dataset.js';
 import { MAX_RECORDS } from './clock.js';
 import { brief, briefDuration, type DecisionLog } from './decisions.js';
-import { rangeOf } from './plane.js';
 import type { Part } from './series.js';
 import type { VelocityFile } from './types.js';
 

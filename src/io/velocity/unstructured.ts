@@ -1,14 +1,15 @@
 import { Delaunay } from 'd3-delaunay';
 import { InputError } from '../../errors.js';
+import { shrinkAt } from '../../geometry/domain.js';
+import { rangeOf } from '../../geometry/range.js';
 import { lengthAlong, numberAttribute, placeOf } from '../netcdf/dataset.js';
 import type { CellMesh, Points } from './cell-mesh.js';
 import { type Connectivity, findConnectivity } from './connectivity.js';
 import type { DecisionLog } from './decisions.js';
-import { RADIANS_PER_DEGREE } from './direction.js';
 import { eastwardOf } from './extent.js';
 import { readCoordinates, stepBetween } from './lattice.js';
 import { isAngular, type Layout, layoutsAmong, spatialDimensions } from './layout.js';
-import { neighboursOf, rangeOf, readPlane, wholeWindow } from './plane.js';
+import { neighboursOf, readPlane, wholeWindow } from './plane.js';
 import type { Part } from './series.js';
 
 type Cells = readonly number[][];
@@ -69,8 +70,7 @@ function triangulate(points: Points, geographic: boolean): Cells {
   const { x, y } = points;
   const known = [...x.keys()].filter((i) => !Number.isNaN(x[i] + y[i]));
   if (known.length < 3) return [];
-  const [south, north] = rangeOf(y);
-  const shrink = Math.cos(((south + north) / 2) * RADIANS_PER_DEGREE);
+  const shrink = shrinkAt(rangeOf(y), geographic);
   const across = (i: number): number => (geographic ? eastwardOf(x[i], x[known[0]]) * shrink : x[i]);
   const { triangles } = Delaunay.from(known, across, (i) => y[i]);
   // Points that all coincide leave a triangle of -1.

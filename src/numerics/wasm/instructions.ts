@@ -47,14 +47,16 @@ function store(constant: Constant, opcode: Code): Store {
     code(integer, address).concat(code(constant, value), opcode, 0, unsigned(offset));
 }
 
+export const RETURN: Code = [0x0f];
+
 /** 32-bit integers. Comparisons are unsigned, so that addresses above 2 GiB compare rightly, and give 0 or 1. */
 export const i32 = {
   constant: integer,
   load: load([0x28]),
   store: store(integer, [0x36]),
-  storeByte: store(integer, [0x3a]),
   isZero: unary(integer, [0x45]),
   equal: binary(integer, [0x46]),
+  differs: binary(integer, [0x47]),
   less: binary(integer, [0x49]),
   greater: binary(integer, [0x4b]),
   trailingZeros: unary(integer, [0x68]),
@@ -68,6 +70,11 @@ export const i32 = {
   shiftRight: binary(integer, [0x76]),
   select: (condition: Code, ifTrue: Operand, ifFalse: Operand): Code =>
     code(integer, ifTrue).concat(code(integer, ifFalse), condition, 0x1b),
+  isNegative: (a: Code): Code => i32.shiftRight(a, 31),
+  /** Towards zero, and saturating. */
+  fromReal: unary(double, [0xfc, 2]),
+  /** Adds to the integer at an address, in one step for all threads, and gives what it was before. */
+  fetchAdd: binary(integer, [0xfe, 0x1e, 2, 0]),
 } as const;
 
 export const f64 = {
@@ -81,6 +88,10 @@ export const f64 = {
   add: binary(double, [0xa0]),
   subtract: binary(double, [0xa1]),
   multiply: binary(double, [0xa2]),
+  divide: binary(double, [0xa3]),
+  min: binary(double, [0xa4]),
+  max: binary(double, [0xa5]),
+  sqrt: unary(double, [0x9f]),
 } as const;
 
 /** Two doubles at once. Comparisons give a mask of all ones or all zeros in each lane. */

@@ -4,7 +4,7 @@ import { unsigned } from './instructions.js';
 
 export type WasmFunctions = Readonly<Record<string, (...operands: number[]) => void>>;
 
-const PAGE_BYTES = 65536;
+export const PAGE_BYTES = 65536;
 /** Where an engine checks addresses in code, as Deno's does, an offset within the least size saves one check of two. */
 const MIN_PAGES = 4;
 const MAX_PAGES = 65536;
