@@ -1,5 +1,5 @@
 import { KdTree } from '../geometry/kd-tree.js';
-import { boxAround, diagonal, middle, pointAt, sequence, squaredDistance } from './box.js';
+import { type Box, boxAround, diagonal, middle, pointAt, sequence, squaredDistance } from './box.js';
 
 /** A cluster this much smaller than the gap around it is one site to a kernel system in f64. */
 const ISOLATION = 1e-4;
@@ -29,9 +29,8 @@ export function firstEqual(points: Float64Array, dimension: number): Uint32Array
 }
 
 /** Sorts along a direction that no grid or track follows. Each key is a whole number: position * count + index. */
-function sweepKeys(points: Float64Array, dimension: number, step: number): Float64Array {
+function sweepKeys(points: Float64Array, dimension: number, box: Box, step: number): Float64Array {
   const count = points.length / dimension;
-  const box = boxAround(points, dimension);
   const origin = middle(box);
   const radius = diagonal(box) / 2;
   const direction = origin.map((_: number, a: number): number => Math.cos(1 + 2.4 * a));
@@ -46,10 +45,10 @@ function sweepKeys(points: Float64Array, dimension: number, step: number): Float
 }
 
 /** Every point that has another within `distance`, and perhaps a few more. Far cheaper than a search for each. */
-function crowdedPoints(points: Float64Array, dimension: number, distance: number): number[] {
+function crowdedPoints(points: Float64Array, dimension: number, box: Box, distance: number): number[] {
   const count = points.length / dimension;
-  const step = Math.max(distance, 1e-6 * diagonal(boxAround(points, dimension)));
-  const keys = sweepKeys(points, dimension, step);
+  const step = Math.max(distance, 1e-6 * diagonal(box));
+  const keys = sweepKeys(points, dimension, box, step);
   const crowded = new Uint8Array(count);
   for (let k = 0; k < count; k++) {
     const position = Math.floor(keys[k] / count);
@@ -81,8 +80,9 @@ export function groupClosePoints(points: Float64Array, dimension: number, distan
   const count = points.length / dimension;
   const leader = sequence(count);
   if (distance === 0 || count < 2) return leader;
-  const reach = distance === 'auto' ? 1e-6 * diagonal(boxAround(points, dimension)) : distance;
-  const crowded = crowdedPoints(points, dimension, reach);
+  const box = boxAround(points, dimension);
+  const reach = distance === 'auto' ? 1e-6 * diagonal(box) : distance;
+  const crowded = crowdedPoints(points, dimension, box, reach);
   if (crowded.length === 0) return leader;
 
   const tree = new KdTree(points, dimension);

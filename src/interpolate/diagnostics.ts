@@ -46,8 +46,13 @@ export function errorsByRow({ plan, rows }: Fit, siteErrors: Float64Array): Leav
     return site < 0 ? NaN : value - values[at] + siteErrors[at];
   });
   const rms = new Float64Array(columns).map((_: number, column: number): number => {
-    const known = errors.filter((error: number, k: number): boolean => k % columns === column && !Number.isNaN(error));
-    return Math.sqrt(known.reduce((sum: number, error: number): number => sum + error * error, 0) / known.length);
+    let [sum, known] = [0, 0];
+    for (let k = column; k < errors.length; k += columns) {
+      if (Number.isNaN(errors[k])) continue;
+      sum += errors[k] * errors[k];
+      known++;
+    }
+    return Math.sqrt(sum / known);
   });
   return { errors, rms };
 }

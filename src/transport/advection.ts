@@ -41,23 +41,16 @@ export class Advection {
     this.backward = { ...forward, from: forward.to, to: forward.from };
   }
 
-  /** The new level at any points. With `early`, its values may be left to `finish`. */
+  /** The new level at any points. With `early`, it brings spacings and indicators, and may leave values to `finish`. */
   async at(points: Float64Array, early = false): Promise<Samples> {
     const { model, backend } = this.engines;
-    const { mesh, wanted: oldWanted, indicators: oldIndicators } = this.old;
     const upstream = await (early && !model.source && backend.upstreamEarly
       ? backend.upstreamEarly(this.old, this.backward, points)
       : backend.upstream(this.old, this.backward, points));
     const entries = await this.takeInflow(points, upstream);
     const { points: feet, triangles } = upstream;
-
-    const wanted = new Float64Array(triangles.length);
-    const indicators = new Float64Array(triangles.length);
-    for (let i = 0; i < triangles.length; i++) {
-      wanted[i] = linearAt(mesh, triangles[i], oldWanted, feet[2 * i], feet[2 * i + 1]);
-      indicators[i] = oldIndicators[mesh.corners[triangles[i]]];
-    }
-    if (!model.source) return { values: upstream.values, wanted, indicators, finish: upstream.finish };
+    const inherited = early ? this.inheritedAt(feet, triangles) : {};
+    if (!model.source) return { values: upstream.values, ...inherited, finish: upstream.finish };
 
     const { values } = await backend.carry(this.forward, feet, upstream.values);
     for (const [i, from] of entries) {
@@ -68,7 +61,18 @@ export class Advection {
         upstream.values.slice(i, i + 1),
       ).values[0];
     }
-    return { values, wanted, indicators, gains: values.map((value, i) => value - upstream.values[i]) };
+    return { values, ...inherited, gains: values.map((value, i) => value - upstream.values[i]) };
+  }
+
+  private inheritedAt(feet: Float64Array, triangles: ArrayLike<number>): Pick<Samples, 'wanted' | 'indicators'> {
+    const { mesh, wanted: oldWanted, indicators: oldIndicators } = this.old;
+    const wanted = new Float64Array(triangles.length);
+    const indicators = new Float64Array(triangles.length);
+    for (let i = 0; i < triangles.length; i++) {
+      wanted[i] = linearAt(mesh, triangles[i], oldWanted, feet[2 * i], feet[2 * i + 1]);
+      indicators[i] = oldIndicators[mesh.corners[triangles[i]]];
+    }
+    return { wanted, indicators };
   }
 
   /** Moves the inner nodes with the flow, values and all. Those on the rim stay, come first, and need new values. */

@@ -46,6 +46,7 @@ export async function createSolver(problem: TransportProblem, options: SolverOpt
 class Solver implements TransportSolver {
   private readonly model: Model;
   private readonly chosen: Pick<ChosenSettings, 'nodes' | 'interpolation'>;
+  private readonly slopes: Terms['slopes'];
   private readonly stencils: StencilCounts = { total: 0, redoneInF64: 0 };
   private readonly engines: EngineRoom;
   private readonly adaption: Adaption;
@@ -62,13 +63,15 @@ class Solver implements TransportSolver {
     const { frame } = this.model;
     const nodes = chooseNodes(problem, frame);
     this.chosen = { nodes, interpolation };
+    const { flux } = problem;
+    this.slopes = flux && { x: flux.x.derivative('u'), y: flux.y.derivative('u') };
 
     this.notice = (message): void => options.onNotice?.(message);
     this.phases = new Phases(options.onPhase);
     const ledger = { stencils: this.stencils, notice: this.notice };
     this.engines = new EngineRoom(this.model, buildInflow(problem, frame), options, ledger);
     // A shock runs into the nodes ahead of it, so with a flux they coarsen more slowly.
-    const grading = problem.flux ? 0.25 : 0.4;
+    const grading = flux ? 0.25 : 0.4;
     const rules = {
       ...nodes,
       minSpacing: nodes.minSpacing * frame.y.scale,
@@ -230,7 +233,7 @@ class Solver implements TransportSolver {
     const { flux, diffusionForm } = this.problem;
     const terms: Terms = {
       flux,
-      slopes: flux && { x: flux.x.derivative('u'), y: flux.y.derivative('u') },
+      slopes: this.slopes,
       diffusion: diffusion * lengthUnit(this.problem, this.model.frame) ** 2,
       explicitDiffusion: diffusionForm === 'laplacian',
       follow: this.chosen.nodes.motion === 'follow',

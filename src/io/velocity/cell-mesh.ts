@@ -60,17 +60,17 @@ export function* cellsMeeting(mesh: CellMesh, region: Domain): Generator<[number
 }
 
 function longitudeSpan(mesh: CellMesh): Interval {
+  const stored = rangeOf(mesh.vertices.x);
+  // The file's own convention is kept unless its seam runs through the mesh.
+  if (stored[1] - stored[0] < 180) return stored;
   const covered = new Uint8Array(360);
   for (let cell = 0; cell < mesh.cellCount; cell++) {
     const [low, high] = outlineOf(mesh, cell)?.box.x ?? [0, -1];
     const first = ((Math.floor(low) % 360) + 360) % 360;
     for (let k = 0; k <= Math.floor(high) - Math.floor(low); k++) covered[(first + k) % 360] = 1;
   }
-  const stored = rangeOf(mesh.vertices.x);
-  // The file's own convention is kept unless its seam runs through the mesh.
   const gaps = [...covered.keys()].filter((degree) => !covered[degree]);
   if (gaps.length === 0) return stored[0] < -90 ? [-180, 180] : [0, 360];
-  if (stored[1] - stored[0] < 180) return stored;
   const spans = [gaps[0], gaps[gaps.length >> 1], gaps[gaps.length - 1]].map((gap) =>
     rangeOf(mesh.vertices.x.map((longitude) => gap - 179.5 + eastwardOf(longitude, gap - 179.5))),
   );

@@ -13,7 +13,7 @@ import { openDataset } from './open-dataset.js';
 import { sampleRectilinear } from './rectilinear.js';
 import { readMesh, sampleMeshes } from './regrid.js';
 import type { Sampling } from './sampling.js';
-import { checkSameLevel, onSameGrid, openParts, type Part } from './series.js';
+import { checkSameLevel, openParts, type Part, sameGridAs } from './series.js';
 import { noWater } from './survey.js';
 import { createTimeline, describeTimes, type Moment, pairRecords } from './timeline.js';
 import type { VelocityFile, VelocityOptions } from './types.js';
@@ -59,7 +59,7 @@ async function sample(moments: readonly Moment[], options: VelocityOptions, log:
     );
   }
   checkSameLevel(u, v);
-  const together = await onSameGrid(u, v);
+  const together = await sameGridAs(u)(v);
   if (together && u.layout.kind === 'rectilinear') return sampleRectilinear(moments, options.domain, log);
   const meshes = together ? [await readMesh(u, log)] : [await readMesh(u, log), await readMesh(v, log)];
   const tabulated = together && u.layout.kind === 'curvilinear' && !findAngle(u, u.layout.dimensions);

@@ -125,11 +125,15 @@ function nearlyEqual(a: Numbers, b: Numbers): boolean {
   );
 }
 
-export async function onSameGrid(a: Part, b: Part): Promise<boolean> {
-  const sameKind = a.layout.kind === b.layout.kind && a.layout.system === b.layout.system;
-  if (!sameKind) return false;
-  const [first, second] = [await outline(a), await outline(b)];
-  return first.every((values, i) => nearlyEqual(values, second[i]));
+/** Tests other parts against the grid of `a`, which is read at most once. */
+export function sameGridAs(a: Part): (b: Part) => Promise<boolean> {
+  let first: Numbers[] | undefined;
+  return async (b: Part): Promise<boolean> => {
+    if (a.layout.kind !== b.layout.kind || a.layout.system !== b.layout.system) return false;
+    first ??= await outline(a);
+    const second = await outline(b);
+    return first.every((values, i) => nearlyEqual(values, second[i]));
+  };
 }
 
 export function checkSameLevel(a: Part, b: Part): void {
@@ -149,10 +153,12 @@ export async function openParts(
   const found = datasets.map(({ variables }) => variableNamed(variables, wanted.name));
   const gridFiles = datasets.filter((_, i) => !found[i]).slice(0, 4);
   const parts: Part[] = [];
+  let onFirstGrid: ((part: Part) => Promise<boolean>) | undefined;
   for (const [i, variable] of found.entries()) {
     if (!variable) continue;
     const part = await openPart({ variable, dataset: datasets[i], others: gridFiles }, options, log);
-    if (parts.length > 0 && !(await onSameGrid(parts[0], part))) {
+    onFirstGrid ??= sameGridAs(part);
+    if (parts.length > 0 && !(await onFirstGrid(part))) {
       throw new InputError(
         `${placeOf(variable)} is on another grid than in ${parts[0].variable.file}. Give files of one grid.`,
       );
