@@ -15,6 +15,7 @@ import {
   refusal,
   SPEED,
   said,
+  steps,
   warned,
 } from './files.js';
 
@@ -172,6 +173,35 @@ describe('masks', () => {
     const files = [currents, { t: 1, nav_lev: 2, lat: LAT.length, lon: LON.length, tmask }];
     expect((await open(files)).grid.land).toBeNull();
     await expectCoast(await open(files, { select: { depth: 1 } }));
+  });
+
+  test.each([1, 4, 6])('a mask in the last file, after %d files of each component', async (count) => {
+    const series = (without) =>
+      steps(0, 18, count).map((hour) =>
+        clean({ time: axis(steps(hour, 6, 3), { units: 'hours since 2024-02-28' }), [without]: undefined }),
+      );
+    const tmask = mask(0, 1, { standard_name: 'sea_binary_mask' });
+    const velocity = await open([...series('v'), ...series('u'), { lat: LAT.length, lon: LON.length, tmask }]);
+    for (const { x, y, land } of await pointsOf(velocity)) {
+      expect(land).toBe(isLand({ lon: LON.indexOf(x), lat: LAT.indexOf(y) }));
+    }
+  });
+
+  test.each([
+    [0, 1],
+    [1, 0],
+    [2, 1],
+  ])('a bare mask with land at %d and water at %d is read alike on both sides of the seam', async (dry, wet) => {
+    const east = ({ lon }) => lon < 18;
+    const speed = (attributes) => field('time lat lon', (place) => (east(place) ? 0 : 0.3), attributes);
+    const file = clean({
+      lon: axis(steps(0, 10, 36), { units: 'degrees_east' }),
+      u: speed(EASTWARD),
+      v: speed(NORTHWARD),
+      mask: field('lat lon', (place) => (east(place) ? dry : wet)),
+    });
+    const points = await pointsOf(await open(file, { domain: { x: [-40, 40], y: [50, 51] } }));
+    expect(points.map(({ land }) => land)).toEqual(points.map(({ x }) => x >= 0));
   });
 
   test('wind blows over land', async () => {

@@ -1,5 +1,5 @@
 import type { ByteSource } from '../../io/byte-source.js';
-import { type Dataset, textAttribute, type Variable } from '../../io/netcdf/dataset.js';
+import { type Dataset, firstOfEachKind, textAttribute, type Variable } from '../../io/netcdf/dataset.js';
 import { brief } from '../../io/velocity/decisions.js';
 import type { VelocityFile } from '../../io/velocity/index.js';
 import { inColumns, printable, shortened } from './layout.js';
@@ -34,14 +34,9 @@ function describeDataset(dataset: Dataset, source: ByteSource): string[] {
 
 /** What the files hold. Of a series of files with the same variables, only the first is listed. */
 export function describeDatasets(datasets: readonly Dataset[], sources: readonly ByteSource[]): string[] {
-  const firstOfKind = new Map<string, number>();
-  for (const [index, { variables }] of datasets.entries()) {
-    const kind = variables.map(({ name }): string => name).join();
-    if (!firstOfKind.has(kind)) firstOfKind.set(kind, index);
-  }
-  const shown = [...firstOfKind.values()].slice(0, MOST_FILES);
+  const shown = firstOfEachKind(datasets).slice(0, MOST_FILES);
   const rest = datasets.length - shown.length;
-  const lines = shown.flatMap((index): string[] => describeDataset(datasets[index], sources[index]));
+  const lines = shown.flatMap((each): string[] => describeDataset(each, sources[datasets.indexOf(each)]));
   return rest > 0 ? [...lines, `and ${rest} more ${rest > 1 ? 'files' : 'file'}`, ''] : lines;
 }
 

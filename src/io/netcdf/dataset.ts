@@ -74,3 +74,9 @@ export function lengthAlong(variable: Variable, dimension: string): number | und
 export function placeOf(variable: Variable): string {
   return `${variable.file}: "${variable.name}"`;
 }
+
+/** Leaves out each file that has the same variables as an earlier one, as those of a series have. */
+export function firstOfEachKind(datasets: readonly Dataset[]): Dataset[] {
+  const kinds = datasets.map(({ variables }): string => variables.map(({ name }): string => name).join());
+  return datasets.filter((_, i): boolean => kinds.indexOf(kinds[i]) === i);
+}

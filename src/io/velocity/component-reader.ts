@@ -80,40 +80,57 @@ async function readSpeeds(slice: Slice, window: Window, log: DecisionLog): Promi
   return values;
 }
 
-/** Reads a mask for any record. One that does not change with time is read once. */
-async function maskReader(mask: Mask, first: Slice, window: Window): Promise<(slice: Slice) => Promise<Uint8Array>> {
-  const read = async (slice: Slice): Promise<Uint8Array> => {
+type MaskReader = (slice: Slice) => Promise<Uint8Array>;
+
+/** Reads a mask for any record, given its values in the first. One that does not change with time is not read again. */
+function maskReader(mask: Mask, first: Slice, firstValues: Float64Array, window: Window): MaskReader {
+  const landIn = (values: Float64Array): Uint8Array => Uint8Array.from(values, (value) => Number(mask.isLand(value)));
+  if (!mask.variable.dimensions.includes(first.part.timeDimension ?? '')) {
+    const land = landIn(firstValues);
+    return async (): Promise<Uint8Array> => land;
+  }
+  return async (slice: Slice): Promise<Uint8Array> => {
     const variable =
       variableNamed(masksOn(slice.part, slice.part.layout.dimensions), mask.variable.name) ?? mask.variable;
-    const values = await readPlane(variable, slice.part.layout.dimensions, window, indicesOf(slice));
-    return Uint8Array.from(values, (value) => Number(mask.isLand(value)));
+    return landIn(await readPlane(variable, slice.part.layout.dimensions, window, indicesOf(slice)));
   };
-  if (mask.variable.dimensions.includes(first.part.timeDimension ?? '')) return read;
-  const land = await read(first);
-  return async (): Promise<Uint8Array> => land;
 }
 
-export async function componentReader(
+function joined(blocks: readonly Float64Array[]): Float64Array {
+  return blocks.reduce((before, block) => {
+    const both = new Float64Array(before.length + block.length);
+    both.set(before);
+    both.set(block, before.length);
+    return both;
+  });
+}
+
+/** A reader for each window. A mask is interpreted over all of them, since one may hold nothing but land. */
+export async function componentReaders(
   moment: Moment,
   component: keyof Moment,
-  window: Window,
+  windows: readonly Window[],
   log: DecisionLog,
-): Promise<ComponentReader> {
+): Promise<ComponentReader[]> {
   const first = moment[component];
   const { part } = first;
-  const maskReaders: ((slice: Slice) => Promise<Uint8Array>)[] = [];
+  const maskReaders = windows.map((): MaskReader[] => []);
+  let flow: Float64Array | undefined;
   for (const variable of masksOn(part, part.layout.dimensions)) {
     if (isMaskOf(variable, component === 'u' ? 'v' : 'u')) continue;
-    const values = await readPlane(variable, part.layout.dimensions, window, indicesOf(first));
-    const mask = interpretMask(variable, values, await readSpeeds(first, window, log), log);
-    maskReaders.push(await maskReader(mask, first, window));
+    const blocks = await Promise.all(
+      windows.map((window) => readPlane(variable, part.layout.dimensions, window, indicesOf(first))),
+    );
+    flow ??= joined(await Promise.all(windows.map((window) => readSpeeds(first, window, log))));
+    const mask = interpretMask(variable, joined(blocks), flow, log);
+    for (const [w, window] of windows.entries()) maskReaders[w].push(maskReader(mask, first, blocks[w], window));
   }
-  return async (slice: Slice): Promise<Float64Array> => {
+  return windows.map((window, w) => async (slice: Slice): Promise<Float64Array> => {
     const values = await readSpeeds(slice, window, log);
-    for (const readMask of maskReaders) {
+    for (const readMask of maskReaders[w]) {
       const land = await readMask(slice);
       for (let i = 0; i < values.length; i++) if (land[i]) values[i] = Number.NaN;
     }
     return values;
-  };
+  });
 }

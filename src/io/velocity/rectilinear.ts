@@ -3,7 +3,7 @@ import type { Domain, Interval } from '../../geometry/domain.js';
 import { rangeOf } from '../../geometry/range.js';
 import { placeOf, type Variable } from '../netcdf/dataset.js';
 import { type Axis, alignLongitudes, clearOfPoles, createAxis, cropAxis, extentOf } from './axis.js';
-import { componentReader } from './component-reader.js';
+import { componentReaders } from './component-reader.js';
 import { brief, type DecisionLog } from './decisions.js';
 import { checkDomain, defaultDomain, describeDomain, outsideFile } from './extent.js';
 import { coordinateFactor, describeCoordinates, isAngular } from './layout.js';
@@ -128,7 +128,7 @@ export async function sampleRectilinear(
   const windows = windowsOf(x, y);
   const arrange = arranger(x, y, windows);
   const readerOf = async (component: keyof Moment): Promise<(moment: Moment) => Promise<Float64Array>> => {
-    const readers = await Promise.all(windows.map((window) => componentReader(first, component, window, log)));
+    const readers = await componentReaders(first, component, windows, log);
     return async (moment: Moment): Promise<Float64Array> =>
       arrange(await Promise.all(readers.map((read) => read(moment[component]))));
   };

@@ -2,7 +2,7 @@ import { InputError } from '../../errors.js';
 import type { Domain } from '../../geometry/domain.js';
 import { placeOf } from '../netcdf/dataset.js';
 import { type CellMesh, meshExtent, type Points } from './cell-mesh.js';
-import { componentReader } from './component-reader.js';
+import { componentReaders } from './component-reader.js';
 import { DecisionLog } from './decisions.js';
 import { type Turn, turnPairs } from './direction.js';
 import { checkDomain, defaultDomain, describeDomain, outsideFile } from './extent.js';
@@ -151,9 +151,9 @@ export async function sampleMeshes(
   if (!grid) throw outsideFile(domain, extent, wholes[0].geographic, variable.file);
 
   const [uMesh, vMesh = uMesh] = meshes;
-  const [readU, readV] = [
-    await componentReader(moments[0], 'u', uMesh.window, log),
-    await componentReader(moments[0], 'v', vMesh.window, log),
+  const [[readU], [readV]] = [
+    await componentReaders(moments[0], 'u', [uMesh.window], log),
+    await componentReaders(moments[0], 'v', [vMesh.window], log),
   ];
   const found = await survey(moments, async (moment) => [await readU(moment.u), await readV(moment.v)], log);
   const sources: Source[] = staggered

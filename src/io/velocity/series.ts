@@ -1,6 +1,6 @@
 import { InputError } from '../../errors.js';
 import type { Calendar } from '../netcdf/calendar.js';
-import { type Dataset, placeOf, textAttribute, type Variable } from '../netcdf/dataset.js';
+import { type Dataset, firstOfEachKind, placeOf, textAttribute, type Variable } from '../netcdf/dataset.js';
 import { readUnpacked } from '../netcdf/unpack.js';
 import { findTimeVariable, readClock, timeDimension } from './clock.js';
 import { variableNamed } from './components.js';
@@ -151,7 +151,9 @@ export async function openParts(
   log: DecisionLog,
 ): Promise<Part[]> {
   const found = datasets.map(({ variables }) => variableNamed(variables, wanted.name));
-  const gridFiles = datasets.filter((_, i) => !found[i]).slice(0, 4);
+  const others = datasets.filter((_, i) => !found[i]);
+  // Searching all of a long series for each of its files would be slow, but the grid file may come after it.
+  const gridFiles = [...new Set([...others.slice(0, 4), ...firstOfEachKind(others)])];
   const parts: Part[] = [];
   let onFirstGrid: ((part: Part) => Promise<boolean>) | undefined;
   for (const [i, variable] of found.entries()) {
