@@ -11,3 +11,8 @@ export type BoundaryKind = 'open' | 'periodic' | 'wall';
 export function shrinkAt(y: Interval, geographic: boolean): number {
   return geographic ? Math.cos(((y[0] + y[1]) / 2) * (Math.PI / 180)) : 1;
 }
+
+/** The same meridian, within half a turn of `centre`. */
+export function nearestLongitude(longitude: number, centre: number): number {
+  return Math.abs(longitude - centre) <= 180 ? longitude : longitude - 360 * Math.round((longitude - centre) / 360);
+}

@@ -1,4 +1,4 @@
-import type { Domain } from '../geometry/domain.js';
+import { type Domain, nearestLongitude, shrinkAt } from '../geometry/domain.js';
 import { createInterpolator } from '../interpolate/index.js';
 import type { Interpolator } from '../interpolate/types.js';
 import type { ByteSource } from '../io/byte-source.js';
@@ -26,7 +26,7 @@ interface Setting {
 
 /** Brings longitudes to the domain's own convention, 0 to 360 or -180 to 180. */
 function wrapLongitudes(points: Float64Array, { x: [west, east] }: Domain): void {
-  for (let i = 0; i < points.length; i += 2) points[i] -= 360 * Math.round((points[i] - (west + east) / 2) / 360);
+  for (let i = 0; i < points.length; i += 2) points[i] = nearestLongitude(points[i], (west + east) / 2);
 }
 
 function checkCoverage(points: Float64Array, name: string, { domain, notify }: Setting): void {
@@ -79,14 +79,13 @@ export async function fitInitial(
   const geographic = setting.geographic || samples.geographic;
   if (geographic) wrapLongitudes(samples.points, domain);
   checkCoverage(samples.points, source.name, setting);
-  const latitude = ((domain.y[0] + domain.y[1]) / 2) * (Math.PI / 180);
   const { kernel, epsilon, smoothing, neighbors } = initial;
   return createInterpolator(samples.points, samples.values, {
     kernel,
     epsilon,
     smoothing,
     neighbors,
-    scale: geographic ? [1 / Math.cos(latitude), 1] : undefined,
+    scale: geographic ? [1 / shrinkAt(domain.y, true), 1] : undefined,
     // The start is then the same on every backend.
     backend: 'cpu',
     nameRow: samples.nameRow,

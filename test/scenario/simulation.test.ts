@@ -161,6 +161,16 @@ describe('a table of initial values', () => {
     expect((await simulation.sample([0.3, -0.2]))[0]).toBeCloseTo(3.7, 6);
   });
 
+  test.each([-180, 0])('keeps both edges of a domain that runs round the globe from %d', async (west) => {
+    const sites = rows.map(([x, y]) => [west + 180 * (x + 1), 40 * y, 3 + x - 2 * y].join());
+    const domain = { x: [west, west + 360], y: [-40, 40] };
+    const scenario = { ...TURN, domain, initial: { file: 'wells.csv' } };
+    const simulation = await open(scenario, { files: table(['lon,lat,salt', ...sites]) });
+    const [low, high] = await simulation.sample([west + 18, 0, west + 342, 0]);
+    expect(low).toBeCloseTo(2.1, 6);
+    expect(high).toBeCloseTo(3.9, 6);
+  });
+
   test('is refused with the key that would help', async () => {
     const refusal = (change, more = []) =>
       expect(open({ ...TURN, initial, ...change }, { files: table([...lines, ...more]) })).rejects;

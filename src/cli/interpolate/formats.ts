@@ -1,13 +1,12 @@
 import { extname } from 'node:path';
 import { InputError } from '../../errors.js';
-import type { Interval } from '../../geometry/domain.js';
+import { type Interval, nearestLongitude } from '../../geometry/domain.js';
 import { finiteRange } from '../../geometry/range.js';
 import { csvHeader, csvRows } from '../../io/csv.js';
 import { GridFile, type GridVariable, LATITUDE_ATTRIBUTES, LONGITUDE_ATTRIBUTES } from '../../io/grid-file.js';
 import type { ColumnName } from '../../io/table/names.js';
 import type { Chunk } from '../files.js';
 import type { InterpolateFlags } from './flags.js';
-import { nearestLongitude } from './geography.js';
 import type { Queries } from './queries.js';
 import { type Batch, fieldNames } from './results.js';
 import type { Surface } from './surface.js';

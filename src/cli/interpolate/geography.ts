@@ -1,16 +1,11 @@
 import { InputError } from '../../errors.js';
-import { type Interval, shrinkAt } from '../../geometry/domain.js';
+import { type Interval, nearestLongitude, shrinkAt } from '../../geometry/domain.js';
 import { finiteRange } from '../../geometry/range.js';
 
 /** Which coordinates are degrees. */
 export interface Geography {
   readonly longitude: number;
   readonly latitude: number;
-}
-
-/** The same meridian, within half a turn of `centre`. */
-export function nearestLongitude(longitude: number, centre: number): number {
-  return Math.abs(longitude - centre) <= 180 ? longitude : longitude - 360 * Math.round((longitude - centre) / 360);
 }
 
 /** The centre about which data on both sides of the longitudes' seam become one region; undefined for other data. */

@@ -1,5 +1,5 @@
 import { basename } from 'node:path';
-import type { Interval } from '../../geometry/domain.js';
+import { type Interval, nearestLongitude } from '../../geometry/domain.js';
 import { finiteRange } from '../../geometry/range.js';
 import { type ChosenColumns, findColumn } from '../../io/table/columns.js';
 import { quoted } from '../../io/table/messages.js';
@@ -7,7 +7,7 @@ import { type ColumnName, parseLabel, roleOf } from '../../io/table/names.js';
 import { gather, validRows } from '../../io/table/samples.js';
 import type { Table } from '../../io/table/types.js';
 import type { InterpolateFlags } from './flags.js';
-import { centreAcrossSeam, type Geography, geographicScale, meridianShrink, nearestLongitude } from './geography.js';
+import { centreAcrossSeam, type Geography, geographicScale, meridianShrink } from './geography.js';
 import type { Description, Quantity } from './surface.js';
 
 /** The input of one layer's fit. */

@@ -1,11 +1,10 @@
 import { InputError } from '../../errors.js';
-import type { Interval } from '../../geometry/domain.js';
+import { type Interval, nearestLongitude } from '../../geometry/domain.js';
 import { listed, quoted } from '../../io/table/messages.js';
 import { gather, validRows } from '../../io/table/samples.js';
 import type { Table } from '../../io/table/types.js';
 import { queryColumns } from './choose.js';
 import type { InterpolateFlags } from './flags.js';
-import { nearestLongitude } from './geography.js';
 import { rounded } from './reporter.js';
 import type { Description } from './surface.js';
 
