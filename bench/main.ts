@@ -5,9 +5,10 @@ import { BACKENDS, Bench, type Settings } from './bench.js';
 import { RUNTIMES } from './runtimes.js';
 import { Scipy } from './scipy.js';
 import { cubic, globalFit, scaling, thinPlate } from './sections/interpolation.js';
+import { race } from './sections/race.js';
 import { examples, growth, step } from './sections/transport.js';
 
-const SECTIONS = { 'thin-plate': thinPlate, cubic, global: globalFit, step, growth, scaling, examples };
+const SECTIONS = { 'thin-plate': thinPlate, cubic, global: globalFit, race, step, growth, scaling, examples };
 
 interface Options extends Settings {
   readonly runtime: keyof typeof RUNTIMES;
@@ -33,7 +34,7 @@ function numberFrom(least: number): (text: string) => number {
 const sections = Object.keys(SECTIONS);
 const options = program
   .name('npm run bench --')
-  .description('Prints the times and errors of scatterflow beside those of SciPy, as Markdown.')
+  .description('Prints the times and errors of scatterflow beside those of SciPy and a uniform grid, as Markdown.')
   .addOption(
     new Option('--runtime <name>', 'where scatterflow runs')
       .choices(Object.keys(RUNTIMES))

@@ -1,6 +1,9 @@
 // Functions for users' formulas. WGSL lets its own sin and cos be off by 5e-4, and by anything beyond [-pi, pi];
 // it leaves pow of a negative base undefined, and its tanh may overflow.
 
+// Set by a formula that had no value. A shader cannot count on NaN to tell that.
+var<private> formula_undefined = false;
+
 // The sine and the cosine, from Taylor series on [-pi/4, pi/4].
 fn formula_sincos(angle: f32) -> vec2f {
   let quarters = floor(angle * 0.636619772 + 0.5);
@@ -74,11 +77,6 @@ fn formula_tanh(a: f32) -> f32 {
 fn formula_pow(base: f32, exponent: f32) -> f32 {
   if (base == 0.0) {
     return select(select(1e37, 0.0, exponent > 0.0), 1.0, exponent == 0.0);
-  }
-  // A fractional power of a negative base has no value. It gets the device's logarithm of one, usually NaN.
-  let whole = exponent == floor(exponent);
-  if (base < 0.0 && !whole) {
-    return log(base);
   }
   let size = formula_exp(exponent * formula_log(abs(base)));
   return select(size, -size, base < 0.0 && fract(0.5 * exponent) != 0.0);

@@ -1,5 +1,6 @@
 import { selectGpu } from '../../src/backend/select.js';
 import { interpolation } from './interpolation.js';
+import { race } from './race.js';
 import { example, growth } from './transport.js';
 
 async function adapter(): Promise<{ name: string; software: boolean }> {
@@ -9,7 +10,7 @@ async function adapter(): Promise<{ name: string; software: boolean }> {
 }
 
 /** All that is measured. A job's input and result are JSON, and it runs in any runtime. */
-const JOBS = { adapter, interpolation, example, growth };
+const JOBS = { adapter, interpolation, example, growth, race };
 
 export type JobName = keyof typeof JOBS;
 export type JobInput<Name extends JobName> = Parameters<(typeof JOBS)[Name]>[0];

@@ -2,7 +2,7 @@ import {
   createSimulation,
   type ExampleName,
   examples,
-  type Scenario,
+  type Simulation,
   type SimulationOptions,
 } from '../../src/index.js';
 import { median, repeated, type Timing, timed } from './timing.js';
@@ -27,7 +27,7 @@ export interface ExampleResult extends Timing {
   readonly secondsPerStep: number;
   readonly secondsByPhase: Readonly<Record<string, number>>;
   readonly error: number | null;
-  readonly scenario: Scenario;
+  readonly scenario: Simulation['scenario'];
   /** The node set at the end. */
   readonly points: number[];
   readonly values: number[];

@@ -1,58 +1,162 @@
-// What the transport passes share. Points are in the frame's coordinates: centred, with a longer side of 1.
+// What the transport kernels share. Points are in the frame's coordinates: centred, with a longer side of 1. Times
+// count from the start of the span, and values are shifted and scaled to a range of about 1.
 
-struct Frame {
+struct Span {
   half: vec2f,
   // 1 for each axis of that kind. An axis of neither kind has walls.
   periodic: vec2f,
   open: vec2f,
-  // The user's coordinates are centre + point / scale.
-  centre: vec2f,
+  // Formulas take a point as (point - origin) / scale.
+  origin: vec2f,
   scale: vec2f,
+  // The latitude at y = 0 and its rate, in radians; the width of a unit of x on the equator. All 0 on a plane.
+  latitude: vec2f,
+  equator_width: f32,
+  // A value of 1 is this much in the user's units, and theirs of 0 is -offset.
+  unit: f32,
+  offset: f32,
+  flat: f32,
+  speed_range: vec2f,
+  step: f32,
+  per_metre: f32,
+  node_count: u32,
+  point_capacity: u32,
+  substeps: u32,
+  dilates: u32,
+  start_grid: vec2u,
+  // Where the start grid begins in `mesh`, and the records' times and the records in `tables`.
+  start_grid_at: u32,
+  times_at: u32,
+  records_at: u32,
+  record_count: u32,
+  grid_size: vec2u,
+  inflow_at: u32,
+  cells_at: u32,
+  constants: array<vec4f, CONSTANT_ROWS>,
+  // f'(u), then f(u), at even values over speed_range.
+  speeds: array<vec4f, SPEED_INTERVALS + 1>,
 }
 
 struct Job {
+  first: u32,
   count: u32,
-  substeps: u32,
-  start_time: f32,
-  substep: f32,
-  // Values are shifted and scaled to a range of about 1, and so are these.
-  bounds: vec2f,
-  flux_range: vec2f,
-  start_grid: vec2u,
-  sharpening: f32,
-  has_flux: u32,
+  // Steps of the span, the latest included.
+  taken: u32,
+  // Which points are sampled: GIVEN_POINTS, NODES or QUADRATURE.
+  point_set: u32,
+  columns: vec4u,
+  numbers: vec4f,
 }
 
-struct Path {
-  // From the start to the end, not wrapped. A short shift keeps digits that the end point would lose.
-  shift: vec2f,
-  // What the pass adds to a value that the CPU holds in f64.
-  change: f32,
-  // The first edge of the triangle at the end, a multiple of 4, plus SOLVED; or else OUTSIDE or REDO.
-  triangle: i32,
+struct Node {
+  point: vec2f,
+  value: f32,
+  bulge: f32,
 }
 
-@group(0) @binding(0) var<uniform> frame: Frame;
+// A spoke's weights in the Laplacian and in its defect.
+struct Weights {
+  gradient: vec2f,
+  bend: vec2f,
+  laplacian: f32,
+  unlump: f32,
+}
+
+@group(0) @binding(0) var<uniform> span: Span;
 @group(0) @binding(1) var<uniform> job: Job;
-@group(0) @binding(2) var<storage, read> starts: array<vec2f>;
-@group(0) @binding(3) var<storage, read_write> paths: array<Path>;
+// The mesh of the span's start, with the values from which the latest step sets out.
+@group(0) @binding(2) var<storage, read_write> nodes: array<Node>;
+@group(0) @binding(3) var<storage, read> mesh: array<vec4i>;
+// The fans' starts, then a tip and a hub for each spoke.
+@group(0) @binding(4) var<storage, read> fans: array<u32>;
+// Columns with a number for each node.
+@group(0) @binding(5) var<storage, read_write> columns: array<f32>;
+@group(0) @binding(6) var<storage, read_write> weights: array<Weights>;
+// Sections with a row for each point: GIVEN, FEET, RESULTS and DEPARTURES. The nodes' sums and the quadrature follow.
+@group(0) @binding(7) var<storage, read_write> rows: array<vec4f>;
+@group(0) @binding(8) var<storage, read> tables: array<u32>;
+// The least and the greatest value so far, as integers in the same order.
+@group(0) @binding(9) var<storage, read_write> extremes: array<atomic<i32>, 2>;
+
+fn column(name: u32, node: u32) -> f32 {
+  return columns[name * span.node_count + node];
+}
+
+fn column_pair(name: u32, node: u32) -> vec2f {
+  return vec2f(column(name, node), column(name + 1u, node));
+}
+
+fn set_column(name: u32, node: u32, value: f32) {
+  columns[name * span.node_count + node] = value;
+}
+
+fn set_column_pair(name: u32, node: u32, pair: vec2f) {
+  set_column(name, node, pair.x);
+  set_column(name + 1u, node, pair.y);
+}
+
+fn row_of(section: u32, i: u32) -> u32 {
+  return section * span.point_capacity + i;
+}
+
+// The first of a quadrature point's two rows.
+fn quadrature_row(i: u32) -> u32 {
+  return row_of(SUMS, span.node_count + 2u * i);
+}
+
+fn table(at: u32) -> f32 {
+  return bitcast<f32>(tables[at]);
+}
+
+fn formula_constant(slot: u32) -> f32 {
+  return span.constants[slot / 4u][slot % 4u];
+}
+
+struct Spoke {
+  tip: u32,
+  hub: u32,
+  wedge: u32,
+}
+
+fn spoke_at(spoke: u32) -> Spoke {
+  let at = span.node_count + 1u + 2u * spoke;
+  return Spoke(fans[at], fans[at + 1u] >> 2u, fans[at + 1u] & 3u);
+}
+
+fn tip_at(spoke: u32) -> u32 {
+  return fans[span.node_count + 1u + 2u * spoke];
+}
+
+fn tip_after(node: u32, spoke: u32) -> u32 {
+  return tip_at(select(spoke + 1u, fans[node], spoke + 1u == fans[node + 1u]));
+}
+
+// It is its own inverse.
+fn in_order(bits: i32) -> i32 {
+  return select(bits, bits ^ 0x7fffffff, bits < 0);
+}
+
+fn value_bounds() -> vec2f {
+  return bitcast<vec2f>(vec2i(in_order(atomicLoad(&extremes[0])), in_order(atomicLoad(&extremes[1]))));
+}
 
 // Wraps or clamps into the domain.
 fn confine(point: vec2f) -> vec2f {
-  let turns = select(vec2f(), round(point / (2.0 * frame.half)) * frame.periodic, abs(point) > frame.half);
-  return clamp(point - 2.0 * frame.half * turns, -frame.half, frame.half);
+  let turns = select(vec2f(), round(point / (2.0 * span.half)) * span.periodic, abs(point) > span.half);
+  return clamp(point - 2.0 * span.half * turns, -span.half, span.half);
 }
 
-// The shift that leads to the confined end point.
-fn confined_shift(start: vec2f, shift: vec2f) -> vec2f {
-  let end = start + shift;
-  return select(shift, confine(end) - start, abs(end) > frame.half);
+// For each axis, whether a shift from a point inside passes an open side.
+fn passes_sides(start: vec2f, shift: vec2f) -> vec2<bool> {
+  // The margin keeps a flow along the boundary from leaving by the rounding of its formula.
+  let margin = 1e-10 + 1e-6 * max(abs(shift.x), abs(shift.y));
+  return max(shift - (span.half - start), -shift - (span.half + start)) * span.open > vec2f(margin);
 }
 
-fn leaves(start: vec2f, shift: vec2f) -> bool {
-  // The margin keeps a flow along the boundary from leaving by rounding.
-  let beyond = max(shift - (frame.half - start), -shift - (frame.half + start));
-  return any(beyond * frame.open > vec2f(1e-10));
+// The share of that shift at which each side is passed, or 2.
+fn exit_shares(start: vec2f, shift: vec2f) -> vec2f {
+  let passes = passes_sides(start, shift);
+  return select(vec2f(2.0), (sign(shift) * span.half - start) / select(vec2f(1.0), shift, passes), passes);
 }
 
 // By the exponent's bits, since a compiler may assume that every float is finite.
@@ -60,6 +164,32 @@ fn is_moderate(numbers: vec3f) -> bool {
   return all((bitcast<vec3u>(numbers) & vec3u(0x7f800000u)) < vec3u(0x7b000000u));
 }
 
-fn to_user(point: vec2f) -> vec2f {
-  return frame.centre + point / frame.scale;
+// The true length of a unit along x, and its derivative by y.
+fn width_at(y: f32) -> vec2f {
+  if (span.equator_width == 0.0) {
+    return vec2f(1.0, 0.0);
+  }
+  let turn = formula_sincos(span.latitude.x + y * span.latitude.y);
+  return span.equator_width * vec2f(turn.y, -turn.x * span.latitude.y);
+}
+
+fn cross_of(a: vec2f, b: vec2f) -> f32 {
+  return a.x * b.y - a.y * b.x;
+}
+
+// A point to be sampled, and its time.
+fn query(i: u32) -> vec3f {
+  let end = f32(job.taken) * span.step;
+  if (job.point_set == NODES) {
+    return vec3f(nodes[i].point, end);
+  }
+  if (job.point_set == QUADRATURE) {
+    let point = rows[quadrature_row(i)];
+    return vec3f(point.xy, end - (1.0 - point.z) * span.step);
+  }
+  return vec3f(rows[row_of(GIVEN, i)].xy, end);
+}
+
+fn step_start() -> f32 {
+  return f32(max(job.taken, 1u) - 1u) * span.step;
 }

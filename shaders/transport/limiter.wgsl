@@ -1,22 +1,22 @@
-// The nonlinear part of the interpolation. limiter.ts explains the method.
+// The nonlinear part of the interpolation. cpu/limiter.ts is its twin, and explains the method.
 
-// The least and the greatest of some nodes' values (x) and indicators (y).
-struct Spread {
+// The least and the greatest of some nodes' values (x) and bulges (y).
+struct Extent {
   least: vec2f,
   most: vec2f,
 }
 
-fn widened(spread: Spread, node: vec2f) -> Spread {
-  return Spread(min(spread.least, node), max(spread.most, node));
+fn widened(extent: Extent, node: vec2f) -> Extent {
+  return Extent(min(extent.least, node), max(extent.most, node));
 }
 
-fn limits_of(near: Spread, whole: Spread, bounds: vec2f) -> vec2f {
+fn limits_of(near: Extent, whole: Extent, bounds: vec2f) -> vec2f {
   var limits = vec2f(near.least.x, near.most.x);
-  if (SPARES_PEAKS && whole.least.y > 0.0) {
-    limits.y = min(bounds.y, limits.y + PEAK_SLACK * whole.least.y);
+  if (whole.least.y > 0.0) {
+    limits.y = max(limits.y, min(bounds.y, limits.y + PEAK_SLACK * whole.least.y));
   }
-  if (SPARES_PEAKS && whole.most.y < 0.0) {
-    limits.x = max(bounds.x, limits.x + PEAK_SLACK * whole.most.y);
+  if (whole.most.y < 0.0) {
+    limits.x = min(limits.x, max(bounds.x, limits.x + PEAK_SLACK * whole.most.y));
   }
   return limits;
 }
@@ -26,10 +26,10 @@ struct Bend {
   strength: f32,
 }
 
-fn bend_of(whole: Spread) -> Bend {
-  let range = whole.most.x - whole.least.x;
+fn bend_of(whole: Extent) -> Bend {
+  let range = max(whole.most.x - whole.least.x, 1e-18);
   let jump = saturate((min(whole.most.y, -whole.least.y) / range - JUMP_ONSET) / (JUMP_FULL - JUMP_ONSET));
-  let strength = 4.0 * job.sharpening * jump / (range * range);
+  let strength = 4.0 * SHARPENING * jump / (range * range);
   return Bend(select(0.0, 0.5 * (whole.least.x + whole.most.x), strength > 0.0), strength);
 }
 

@@ -67,12 +67,13 @@ async function advance({ simulation, writer, profile, bar }: Run, signal: AbortS
     // Signals arrive only through the event loop.
     await setImmediate();
     const stopping = simulation.done || signal.aborted;
+    if (stopping) await simulation.complete();
     if (due || stopping || performance.now() - savedAt > MS_BETWEEN_CHECKPOINTS) await save();
     if (stopping) return;
     try {
-      await profile.time('steps', () => simulation.step());
+      await profile.time('steps', () => simulation.stride());
     } catch (error) {
-      // A failed step leaves the state as it was, so the work so far is kept. Its cause matters more than a failed save.
+      // The steps before the one that failed are kept. Its cause matters more than a failed save.
       await writer.save(error instanceof Error ? error.message : String(error)).catch((): void => undefined);
       throw error;
     }

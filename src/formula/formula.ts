@@ -3,6 +3,16 @@ export type Variable = 'x' | 'y' | 't' | 'u';
 /** Each variable is one number for all points, or one for each point. */
 export type FormulaInputs = Readonly<Record<Variable, number | Float64Array>>;
 
+/** A formula in f32. An origin, offsets from it and extents are each x, y, t, u. */
+export interface FormulaShader {
+  /** `fn NAME(offsets: vec4f, slot: u32) -> f32`. It needs shaders/formula.wgsl, and `formula_constant(slot)`. */
+  readonly code: string;
+  /** What `formula_constant` must give, from the function's slot on. */
+  constants(origin: readonly number[]): number[];
+  /** False if f32 would blur how the variables vary over these extents. */
+  fitsF32(origin: readonly number[], extents: readonly number[]): boolean;
+}
+
 /** A user's formula or function of x, y, t and u. */
 export interface Formula {
   /** Where it came from, for messages: `velocity.x`. */
@@ -14,6 +24,6 @@ export interface Formula {
   evaluate(inputs: FormulaInputs, out: Float64Array, count: number): void;
   /** Symbolic for a formula, by differences for a function. */
   derivative(variable: Variable): Formula;
-  /** `fn NAME(x: f32, y: f32, t: f32, u: f32) -> f32`, or null for a function. It needs shaders/formula.wgsl. */
-  wgsl(name: string): string | null;
+  /** Null for a function. */
+  wgsl(name: string): FormulaShader | null;
 }

@@ -1,6 +1,6 @@
 import { InputError } from '../errors.js';
 import { differentiate } from './derivative.js';
-import type { Formula, FormulaInputs, Variable } from './formula.js';
+import type { Formula, FormulaInputs, FormulaShader, Variable } from './formula.js';
 import { Graph, type Term, VARIABLE_BITS } from './graph.js';
 import { Lowering } from './lower.js';
 import { Program } from './program.js';
@@ -67,7 +67,7 @@ class ParsedFormula implements Formula {
     return new ParsedFormula(this.place, this.graph, differentiate(this.graph, this.root, variable));
   }
 
-  wgsl(name: string): string {
+  wgsl(name: string): FormulaShader {
     return toWgsl(this.root, name);
   }
 }

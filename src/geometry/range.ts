@@ -22,3 +22,7 @@ export function rangeOf(values: ArrayLike<number>): Interval {
   }
   return [low, high];
 }
+
+export function union(a: Interval, b: Interval): Interval {
+  return [Math.min(a[0], b[0]), Math.max(a[1], b[1])];
+}

@@ -2,7 +2,8 @@ import type { SolverState } from '../transport/solver-types.js';
 import { crc32 } from './checksum.js';
 
 const MAGIC = 'SCATFLOW';
-const VERSION = 1;
+/** Formats 1 and 2 are laid out alike. They differ in what the solver's state holds. */
+const VERSION = 2;
 /** The magic, the version and the length of the header. */
 const PREFIX_BYTES = 16;
 const CHECKSUM_BYTES = 4;
@@ -62,7 +63,9 @@ export function decodeCheckpoint<About>(bytes: Uint8Array, refuse: (cause: strin
     refuse('it is damaged or cut short: its checksum does not match');
   }
   const version = view.getUint32(8, true);
-  if (version !== VERSION) refuse(`it has format ${version}, and this release of scatterflow reads format ${VERSION}`);
+  if (version < 1 || version > VERSION) {
+    refuse(`it has format ${version}, and this release of scatterflow reads formats up to ${VERSION}`);
+  }
   try {
     return readBody(bytes.subarray(PREFIX_BYTES, end), view.getUint32(12, true));
   } catch {

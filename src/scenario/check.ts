@@ -17,11 +17,13 @@ export function plainTime(moment: Moment, place: string): number {
   throw new ScenarioError(place, `it cannot be ${show(moment)}. Give a number, ${remedy}.`);
 }
 
+/** With no step given it has one from each output to the next, until the solver has chosen. */
 export function scheduleOf({ time, output }: Scenario, clock: Clock, dateAt?: Timing['dateAt']): Schedule {
+  const [start, end] = [clock(time.start ?? 0, 'time.start'), clock(time.end, 'time.end')];
   return new Schedule({
-    start: clock(time.start ?? 0, 'time.start'),
-    end: clock(time.end, 'time.end'),
-    step: time.step,
+    start,
+    end,
+    step: time.step ?? end - start,
     times: output?.times?.map((moment, k) => clock(moment, `output.times[${k}]`)),
     every: output?.every,
     dateAt,

@@ -23,7 +23,8 @@ export async function openSimulation(
     const solver = await (snapshot ? resumeSolver(setup, settings, snapshot) : createSolver(setup.problem, settings));
     const blank = snapshot ? undefined : blankStart(setup, solver);
     if (blank) notices.tell(blank);
-    return new ScenarioSimulation(setup, solver, notices, snapshot?.about);
+    const schedule = setup.schedule.withStep(solver.settings.step);
+    return new ScenarioSimulation({ ...setup, schedule }, solver, notices, snapshot?.about);
   } catch (error) {
     setup.fit?.dispose();
     throw error;

@@ -1,9 +1,9 @@
 import type { ChosenSettings } from '../transport/solver-types.js';
 import type { Setup } from './prepare.js';
-import type { Scenario } from './scenario.js';
+import type { SteppedScenario } from './scenario.js';
 
 /** The scenario with every default written out. */
-export function withDefaults({ scenario, problem, schedule, grid }: Setup, settings: ChosenSettings): Scenario {
+export function withDefaults({ scenario, problem, schedule, grid }: Setup, settings: ChosenSettings): SteppedScenario {
   const { boundary, time, output } = scenario;
   return {
     ...scenario,
@@ -11,7 +11,7 @@ export function withDefaults({ scenario, problem, schedule, grid }: Setup, setti
     boundary: { ...boundary, x: problem.boundary.x, y: problem.boundary.y },
     diffusion: settings.diffusion,
     diffusionForm: settings.diffusionForm,
-    time: { start: time.start ?? schedule.start, end: time.end, step: time.step },
+    time: { start: time.start ?? schedule.start, end: time.end, step: settings.step },
     nodes: settings.nodes,
     interpolation: settings.interpolation,
     conserveMass: problem.conserveMass,

@@ -6,7 +6,7 @@ import reversedVortex from '../../examples/reversed-vortex.json';
 import slottedCylinder from '../../examples/slotted-cylinder.json';
 import swirledBell from '../../examples/swirled-bell.json';
 import threeBodies from '../../examples/three-bodies.json';
-import type { Scenario } from './scenario.js';
+import type { SteppedScenario } from './scenario.js';
 
 const FILES = {
   'slotted-cylinder': slottedCylinder,
@@ -31,5 +31,5 @@ export type ExampleName =
 
 /** The built-in scenarios. JSON has no tuples or literal types, so a test checks them in place of the compiler. */
 export const examples = FILES satisfies Record<ExampleName, unknown> as unknown as Readonly<
-  Record<ExampleName, Scenario>
+  Record<ExampleName, SteppedScenario>
 >;

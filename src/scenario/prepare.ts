@@ -100,6 +100,7 @@ export async function prepare(
     diffusionForm: scenario.diffusionForm,
     source: formulas.source,
     initial,
+    initialFormula: formulas.initial,
     time: { start: schedule.start, end: schedule.end, step: scenario.time.step },
     nodes: scenario.nodes ?? {},
     interpolation: scenario.interpolation ?? {},

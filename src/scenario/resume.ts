@@ -10,9 +10,6 @@ import type { Progress, Snapshot } from './snapshot.js';
 async function restore({ problem }: Setup, options: SolverOptions, began: Progress): Promise<TransportSolver> {
   if ((options.backend ?? 'auto') !== 'auto' || options.device) return createSolver(problem, options);
   if (began.backend === 'cpu') return createSolver(problem, { ...options, backend: 'cpu' });
-  const usual = await createSolver(problem, options);
-  if (usual.report().backend === 'webgpu') return usual;
-  await usual.dispose();
   try {
     return await createSolver(problem, { ...options, backend: 'webgpu' });
   } catch (error) {
@@ -37,9 +34,15 @@ export async function resumeSolver(setup: Setup, options: SolverOptions, snapsho
   const { about, state } = snapshot;
   const change = firstChange(about.identity, await identify(setup.scenario, setup.sources), setup.sources);
   if (change) snapshot.refuse(`it belongs to another scenario: ${change}`);
-  if (about.steps > setup.schedule.totalSteps) snapshot.refuse('it is damaged: it lies beyond the end of the run');
+  const schedule = setup.schedule.withStep(setup.problem.time.step ?? state.numbers.step);
+  if (about.steps > schedule.totalSteps) snapshot.refuse('it is damaged: it lies beyond the end of the run');
 
-  const solver = await restore(setup, { ...options, state }, about);
+  const solver = await restore(setup, { ...options, state, steps: about.steps }, about);
+  // The state is that of the controller's last visit, so the steps since then are taken again.
+  await solver.advanceTo(schedule, about.steps).catch(async (error) => {
+    await solver.dispose();
+    throw error;
+  });
   const [before, now] = changeOfEngine(about, solver) ?? [];
   if (now) {
     options.onNotice?.(

@@ -57,9 +57,12 @@ export interface Scenario {
   initial: PlaneExpression | InitialFromTable;
   /** The known answer, at all times or only at some. It serves only to measure the error. */
   exact?: SpaceTimeExpression | { formula: SpaceTimeExpression; times: readonly Moment[] };
-  time: { start?: Moment; end: Moment; step: number };
+  time: { start?: Moment; end: Moment; step?: number };
   nodes?: NodeOptions;
   interpolation?: InterpolationOptions;
   conserveMass?: boolean;
   output?: { times?: readonly Moment[]; every?: number; grid?: readonly [number, number] };
 }
+
+/** A scenario that names its step. */
+export type SteppedScenario = Scenario & { time: { step: number } };

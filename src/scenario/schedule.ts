@@ -1,3 +1,4 @@
+import type { Timetable } from '../transport/solver-types.js';
 import { LIMITS } from './limits.js';
 import { ScenarioError } from './scenario-error.js';
 
@@ -75,7 +76,7 @@ function listedTimes(timing: Timing, listed: readonly number[]): number[] {
 }
 
 /** When each step ends. Between two output times the steps are equal, so none is a sliver and no rounding adds up. */
-export class Schedule {
+export class Schedule implements Timetable {
   readonly start: number;
   readonly end: number;
   readonly outputTimes: readonly number[];
@@ -85,7 +86,7 @@ export class Schedule {
   /** The start, the output times and the end, with the steps taken at each. */
   private readonly stops: { time: number; steps: number }[];
 
-  constructor(timing: Timing) {
+  constructor(private readonly timing: Timing) {
     checkSpan(timing);
     const { start, end, step, times, every } = timing;
     this.start = start;
@@ -101,6 +102,15 @@ export class Schedule {
     });
     this.totalSteps = stepsAt.pop() as number;
     this.outputSteps = stepsAt;
+  }
+
+  /** The same run in steps of another length. */
+  withStep(step: number): Schedule {
+    return step === this.timing.step ? this : new Schedule({ ...this.timing, step });
+  }
+
+  stopAfter(steps: number): number {
+    return this.stops.find((stop) => stop.steps > steps)?.steps ?? this.totalSteps;
   }
 
   timeAfter(steps: number): number {

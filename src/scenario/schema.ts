@@ -153,13 +153,16 @@ function scenarioWith(extra: Schema[]): Schema {
       section({
         start: optional(moment, 'By default 0'),
         end: required(moment, 'When the run ends'),
-        step: required(duration, 'The length of a step; shortened where needed to land on an output time'),
+        step: optional(
+          duration,
+          'The length of a step; shortened to land on an output time. Default: the solver chooses',
+        ),
       }),
       'The span of the run',
     ),
     nodes: optional(nodes, 'How the node set adapts'),
     interpolation: optional(interpolation, 'The local interpolants'),
-    conserveMass: optional(flag, 'Restore the mass budget at every step'),
+    conserveMass: optional(flag, 'Restore the mass budget whenever the nodes are adapted'),
     output: optional(
       section({
         times: optional(moments, 'Output times, ascending; by default the start and the end'),

@@ -2,7 +2,7 @@ import type { BackendOptions } from '../backend/stencil.js';
 import type { Domain } from '../geometry/domain.js';
 import type { Points } from '../interpolate/types.js';
 import type { Nodes, PhaseSpan, SolverReport } from '../transport/solver-types.js';
-import type { PlaneExpression, Scenario } from './scenario.js';
+import type { PlaneExpression, SteppedScenario } from './scenario.js';
 
 /** Contents under the names that the scenario uses, or files whose own names match those. */
 export type ScenarioFiles = Readonly<Record<string, Blob | Uint8Array | ArrayBuffer>> | Iterable<File>;
@@ -21,9 +21,9 @@ export interface SimulationOptions extends BackendOptions {
 }
 
 export interface RunOptions {
-  /** Stops between two steps, and rejects with the signal's reason. The simulation can go on later. */
+  /** Stops between two steps, at the controller's next visit unless `onStep` is given, and rejects with the signal's reason. The simulation can go on later. */
   signal?: AbortSignal;
-  /** Called and awaited after each step. */
+  /** Called and awaited after each step. Looking at every step takes time, but does not change the result. */
   onStep?: (simulation: Simulation) => unknown;
   /** Called and awaited at each output time, before `onStep`. */
   onOutput?: (simulation: Simulation) => unknown;
@@ -46,7 +46,7 @@ export interface SimulationReport extends SolverReport {
 /** A scenario being solved. Asynchronous calls may overlap: they are carried out in the order made. */
 export interface Simulation {
   /** The scenario with its defaults filled in. Given again, it produces the same run. */
-  readonly scenario: Scenario;
+  readonly scenario: SteppedScenario;
   readonly domain: Domain;
   /** True if x and y are degrees of longitude and latitude. */
   readonly geographic: boolean;
@@ -63,7 +63,7 @@ export interface Simulation {
   readonly nodeCount: number;
   /** A copy of the node set, made anew at each access. */
   readonly nodes: Nodes;
-  /** One step. At the end it does nothing. */
+  /** One step. At the end it does nothing. `run` is faster, since it need not look at each. */
   step(): Promise<void>;
   /** Steps to the end. */
   run(options?: RunOptions): Promise<void>;

@@ -12,7 +12,7 @@ import { type Identity, identify } from './identity.js';
 import type { Notices } from './notices.js';
 import { checkOptions, RUN_OPTIONS } from './options.js';
 import type { Setup } from './prepare.js';
-import type { PlaneExpression, Scenario } from './scenario.js';
+import type { PlaneExpression, SteppedScenario } from './scenario.js';
 import type { GridField, RunOptions, Simulation, SimulationReport } from './simulation-types.js';
 import type { Progress } from './snapshot.js';
 
@@ -20,14 +20,13 @@ import type { Progress } from './snapshot.js';
 const MS_BETWEEN_PAUSES = 50;
 
 export class ScenarioSimulation implements Simulation {
-  readonly scenario: Scenario;
+  readonly scenario: SteppedScenario;
   readonly domain: Domain;
   readonly geographic: boolean;
   readonly startTime: number;
   readonly endTime: number;
   readonly outputTimes: readonly number[];
   readonly totalSteps: number;
-  private taken: number;
   private painted: boolean;
   /** The step after which `onOutput` was last due, so that a second `run` does not repeat it. */
   private announced: number;
@@ -48,14 +47,13 @@ export class ScenarioSimulation implements Simulation {
     this.endTime = setup.schedule.end;
     this.outputTimes = setup.schedule.outputTimes;
     this.totalSteps = setup.schedule.totalSteps;
-    this.taken = progress?.steps ?? 0;
     this.painted = progress?.painted ?? false;
     this.announced = progress?.steps ?? -1;
     this.identity = progress?.identity;
   }
 
   get time(): number {
-    return this.setup.schedule.timeAfter(this.taken);
+    return this.setup.schedule.timeAfter(this.steps);
   }
 
   get date(): string | null {
@@ -63,11 +61,11 @@ export class ScenarioSimulation implements Simulation {
   }
 
   get steps(): number {
-    return this.taken;
+    return this.solver.steps;
   }
 
   get done(): boolean {
-    return this.taken === this.totalSteps;
+    return this.steps === this.totalSteps;
   }
 
   get nodeCount(): number {
@@ -79,11 +77,19 @@ export class ScenarioSimulation implements Simulation {
   }
 
   step(): Promise<void> {
+    return this.inTurn(() => this.solver.advanceTo(this.setup.schedule, Math.min(this.totalSteps, this.steps + 1)));
+  }
+
+  /** Takes as many steps as the nodes last, without looking at any. It stops at each output time. */
+  stride(): Promise<void> {
     return this.inTurn(async () => {
-      if (this.done) return;
-      await this.solver.advanceTo(this.setup.schedule.timeAfter(this.taken + 1));
-      this.taken++;
+      if (!this.done) await this.solver.advance(this.setup.schedule);
     });
+  }
+
+  /** After a stride, the nodes' diffusion may lag by half a step. This brings them up to date. */
+  complete(): Promise<void> {
+    return this.completed(async () => {});
   }
 
   async run(options: RunOptions = {}): Promise<void> {
@@ -98,8 +104,9 @@ export class ScenarioSimulation implements Simulation {
         await new Promise((resolve) => setTimeout(resolve));
         pausedAt = performance.now();
       }
+      if (signal?.aborted) await this.complete();
       signal?.throwIfAborted();
-      await this.step();
+      await (onStep ? this.step() : this.stride());
       await this.announce(onOutput);
       await onStep?.(this);
     }
@@ -107,11 +114,11 @@ export class ScenarioSimulation implements Simulation {
 
   async sample(points: Points): Promise<Float64Array> {
     const pairs = pairsOf(points);
-    return this.inTurn(() => this.solver.sample(pairs));
+    return this.completed(() => this.solver.sample(pairs));
   }
 
   sampleGrid(size: readonly [number, number] = this.setup.grid): Promise<GridField> {
-    return this.inTurn(() => this.gridNow(size));
+    return this.completed(() => this.gridNow(size));
   }
 
   async velocity(points: Points): Promise<Float64Array> {
@@ -124,7 +131,7 @@ export class ScenarioSimulation implements Simulation {
   }
 
   error(size: readonly [number, number] = this.setup.grid): Promise<number | null> {
-    return this.inTurn(async () => (this.exactHolds() ? this.errorOf(await this.gridNow(size)) : null));
+    return this.completed(async () => (this.exactHolds() ? this.errorOf(await this.gridNow(size)) : null));
   }
 
   /** The error of a field that was sampled at the present time. */
@@ -137,20 +144,20 @@ export class ScenarioSimulation implements Simulation {
   }
 
   add(field: PlaneExpression): Promise<void> {
-    return this.inTurn(async () => {
+    return this.completed(async () => {
       await this.solver.add(fieldOf(compile(field, 'add', PLANE)));
       this.painted = true;
     });
   }
 
   report(): SimulationReport {
-    return { ...this.live().report(), time: this.time, steps: this.taken, notices: this.notices.all };
+    return { ...this.live().report(), time: this.time, steps: this.steps, notices: this.notices.all };
   }
 
   checkpoint(journal?: unknown): Promise<Uint8Array> {
     return this.inTurn(async () => {
       this.identity ??= await identify(this.setup.scenario, this.setup.sources);
-      const { identity, taken: steps, painted } = this;
+      const { identity, steps, painted } = this;
       const { backend, adapter } = this.solver.report();
       const about: Progress = {
         identity,
@@ -184,9 +191,16 @@ export class ScenarioSimulation implements Simulation {
     return result;
   }
 
+  private completed<T>(work: () => Promise<T>): Promise<T> {
+    return this.inTurn(async () => {
+      await this.solver.advanceTo(this.setup.schedule, this.steps);
+      return work();
+    });
+  }
+
   private async announce(onOutput: RunOptions['onOutput']): Promise<void> {
-    if (this.announced === this.taken || !this.setup.schedule.outputSteps.includes(this.taken)) return;
-    this.announced = this.taken;
+    if (this.announced === this.steps || !this.setup.schedule.outputSteps.includes(this.steps)) return;
+    this.announced = this.steps;
     await onOutput?.(this);
   }
 
@@ -196,8 +210,8 @@ export class ScenarioSimulation implements Simulation {
   }
 
   private exactHolds(): boolean {
-    const { exact, problem } = this.setup;
-    const isNow = (time: number): boolean => Math.abs(time - this.time) <= 1e-6 * problem.time.step;
+    const { exact } = this.setup;
+    const isNow = (time: number): boolean => Math.abs(time - this.time) <= 1e-6 * this.solver.settings.step;
     return exact !== undefined && !this.painted && (exact.times?.some(isNow) ?? true);
   }
 }

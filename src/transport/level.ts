@@ -1,16 +1,11 @@
-import type { Field } from '../backend/transport/types.js';
+import type { Field, Model } from '../backend/transport/types.js';
 import type { Interval } from '../geometry/domain.js';
-import { Mesh } from '../geometry/mesh.js';
-import type { Triangulation } from '../geometry/triangulation.js';
+import { Mesh } from '../geometry/mesh/mesh.js';
+import type { Triangulation } from '../geometry/mesh/triangulation.js';
+import { TUNING } from './tuning.js';
 
 /** The columns that a mesh under adaption carries for its nodes. */
-export const VALUE = 0;
-export const WANTED = 1;
-export const INDICATOR = 2;
-export const GAIN = 3;
-
-/** A mesh refined until no circumradius exceeds d has edges of about this many d. */
-export const EDGE_PER_SPACING = 1.4;
+export const [VALUE, TARGET_SPACING, INDICATOR, SOURCES, DILATION, COLUMN_COUNT] = [0, 1, 2, 3, 4, 5];
 
 export interface Measures {
   /** Each node's share of the area, a third of its triangles'. */
@@ -21,19 +16,37 @@ export interface Measures {
   readonly lengths: Float32Array;
 }
 
+/** The solution at one time, before its errors are known. */
+export interface Values extends Field, Measures {
+  /** What the source and the divergence added in the last step, for each unit of area. */
+  readonly sources: Float64Array;
+  readonly dilation: Float64Array;
+}
+
 /** The solution at one time. It never changes, so a step that fails leaves it whole. */
-export interface Level extends Field, Measures {
+export interface Level extends Values {
+  /** Each value less its leave-one-out estimate. */
+  readonly indicators: Float64Array;
   /** The spacing that each node should have. */
-  readonly wanted: Float64Array;
-  /** What the source added to each value in the last step. */
-  readonly gains: Float64Array;
+  readonly targetSpacing: Float64Array;
 }
 
-export function thaw({ mesh, values, wanted, indicators, gains }: Level, spare?: Mesh): Mesh {
-  return new Mesh(mesh.box, mesh, [values, wanted, indicators, gains], spare);
+export function toEditable({ mesh, values, targetSpacing, indicators, sources, dilation }: Level, spare?: Mesh): Mesh {
+  return new Mesh(mesh.box, mesh, [values, targetSpacing, indicators, sources, dilation], spare);
 }
 
-export function measure({ count, points, rings, ringStarts }: Triangulation): Measures {
+/** The level that a frozen mesh holds in its columns. */
+export function levelOf({ frame, coast }: Model, mesh: Triangulation, bounds: Interval): Level {
+  const [values, targetSpacing, indicators, sources, dilation] = mesh.columns;
+  const measures = measure(mesh);
+  const { areas } = measures;
+  const weights = frame.geographic ? areas.map((area, node) => area * frame.widthAt(mesh.points[2 * node + 1])) : areas;
+  const cut = coast?.cutTriangles(mesh) ?? null;
+  const columns = { values, targetSpacing, indicators, sources, dilation };
+  return { mesh, ...columns, ...measures, weights, cut, bounds, scale: scaleOf(bounds) };
+}
+
+function measure({ count, points, rings, ringStarts }: Triangulation): Measures {
   const areas = new Float64Array(count);
   const spacings = new Float64Array(count);
   const lengths = new Float32Array(ringStarts[count]);
@@ -49,7 +62,7 @@ export function measure({ count, points, rings, ringStarts }: Triangulation): Me
     for (let at = start; at < end; at++) {
       const dx = points[2 * rings[at]] - x;
       const dy = points[2 * rings[at] + 1] - y;
-      // On the rim, the wedge from the last neighbour to the first lies outside and is not positive.
+      // On the boundary, the wedge from the last neighbour to the first lies outside and is not positive.
       const wedge = lastX * dy - lastY * dx;
       if (wedge > 0) area += wedge;
       lengths[at] = Math.sqrt(dx * dx + dy * dy);
@@ -58,13 +71,9 @@ export function measure({ count, points, rings, ringStarts }: Triangulation): Me
       lastY = dy;
     }
     areas[node] = area / 6;
-    spacings[node] = length / ((end - start) * EDGE_PER_SPACING);
+    spacings[node] = length / ((end - start) * TUNING.edgePerSpacing);
   }
   return { areas, spacings, lengths };
-}
-
-export function union(a: Interval, b: Interval): Interval {
-  return [Math.min(a[0], b[0]), Math.max(a[1], b[1])];
 }
 
 /** The width of a range, but not so little that rounding would pass for a feature. */

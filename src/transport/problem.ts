@@ -1,11 +1,11 @@
-import type { FormulaPair } from '../backend/transport/flow.js';
-import type { Limiter } from '../backend/transport/limiter.js';
+import type { FormulaPair } from '../backend/transport/flow/formula-flow.js';
 import type { Formula } from '../formula/formula.js';
 import type { BoundaryKind, Domain } from '../geometry/domain.js';
 import type { VelocityGrid } from '../geometry/velocity-grid.js';
 
-export { LIMITERS } from '../backend/transport/limiter.js';
-export type { FormulaPair, Limiter };
+export const LIMITERS = ['sharp', 'smooth', 'local', 'stencil', 'none'] as const;
+export type Limiter = (typeof LIMITERS)[number];
+export type { FormulaPair };
 
 export interface NodeOptions {
   motion?: 'follow' | 'fixed';
@@ -40,7 +40,10 @@ export interface TransportProblem {
   readonly diffusionForm?: 'average' | 'laplacian';
   readonly source?: Formula;
   readonly initial: PointValues;
-  readonly time: { readonly start: number; readonly end: number; readonly step: number };
+  /** The same, if it is not a fit to a table. */
+  readonly initialFormula?: Formula;
+  /** Without `step`, the solver chooses it. */
+  readonly time: { readonly start: number; readonly end: number; readonly step?: number };
   readonly nodes: NodeOptions;
   readonly interpolation: InterpolationOptions;
   readonly conserveMass: boolean;

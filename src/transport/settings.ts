@@ -1,11 +1,11 @@
 import { InputError } from '../errors.js';
-import type { Frame } from '../geometry/frame.js';
+import type { Frame } from '../geometry/surface/frame.js';
 import { isDefinite } from '../kernels/kernel.js';
 import { parseKernel } from '../kernels/parse-kernel.js';
 import { monomialCount } from '../numerics/monomials.js';
 import type { TransportProblem } from './problem.js';
 import type { ChosenSettings } from './solver-types.js';
-import { NODE_DENSITY } from './spacing.js';
+import { TUNING } from './tuning.js';
 
 const DEFAULT_BUDGET = 20_000;
 const LEAST_BUDGET = 100;
@@ -20,7 +20,9 @@ function roundToThreeDigits(value: number): number {
 
 /** The nodes that a spacing takes with no refinement at all, in the frame's units. */
 function nodesAtSpacing({ halfX, halfY }: Frame, spacing: number): number {
-  return (NODE_DENSITY * 4 * halfX * halfY) / spacing ** 2 + (4 * (halfX + halfY)) / (1.4 * spacing);
+  return (
+    (TUNING.nodeDensity * 4 * halfX * halfY) / spacing ** 2 + (4 * (halfX + halfY)) / (TUNING.edgePerSpacing * spacing)
+  );
 }
 
 export function chooseNodes(

@@ -36,6 +36,7 @@ export interface ChosenSettings {
   readonly nodes: NodeOptions & Required<Pick<NodeOptions, 'motion' | 'minSpacing' | 'maxSpacing' | 'max' | 'seed'>>;
   readonly interpolation: InterpolationOptions & Required<Omit<InterpolationOptions, 'epsilon'>>;
   readonly diffusion: number;
+  readonly step: number;
   readonly diffusionForm: 'average' | 'laplacian';
 }
 
@@ -49,6 +50,8 @@ export interface PhaseSpan {
 export interface SolverOptions extends BackendOptions {
   /** Go on from here instead of from the initial field. */
   state?: SolverState;
+  /** The steps that had been taken when it was stored. */
+  steps?: number;
   /** Told of each choice or fallback that the user should know about, as often as it arises. */
   onNotice?: (message: string) => void;
   /** Told of each timed phase. Setting it also turns on GPU timestamps where the adapter has them. */
@@ -69,12 +72,22 @@ export interface SolverReport {
   readonly gpuSecondsByPhase: Readonly<Record<string, number>>;
 }
 
+/** When the user's steps end. */
+export interface Timetable {
+  timeAfter(steps: number): number;
+  /** The next step after these at whose end there is output, or else the last. The steps up to it are equal. */
+  stopAfter(steps: number): number;
+}
+
 export interface TransportSolver {
-  readonly time: number;
+  /** Steps of the timetable taken so far. */
+  readonly steps: number;
   readonly nodeCount: number;
   readonly settings: ChosenSettings;
-  /** One step, to a later time. If it throws, the state stays as it was. */
-  advanceTo(time: number): Promise<void>;
+  /** Goes on as far as the nodes last, which is a step or more. If it throws, it stands before the step that failed. */
+  advance(timetable: Timetable): Promise<void>;
+  /** Goes to the end of a step, and makes the solution there complete. It has no effect on later results. */
+  advanceTo(timetable: Timetable, steps: number): Promise<void>;
   nodes(): Nodes;
   /** The field at x, y pairs; NaN on land and outside the domain. */
   sample(points: Float64Array): Promise<Float64Array>;

@@ -1,41 +1,38 @@
-import type { StencilCounts } from '../backend/stencil.js';
-import { GridFlow } from '../backend/transport/flow.js';
-import { type Model, STILL } from '../backend/transport/types.js';
-import { InputError } from '../errors.js';
+import { velocityAt } from '../backend/transport/cpu/trace.js';
+import { GridFlow } from '../backend/transport/flow/grid-flow.js';
+import { addTallies, NO_STENCILS, valuesOf } from '../backend/transport/types.js';
+import { InputError, RunError } from '../errors.js';
 import type { Interval } from '../geometry/domain.js';
 import { rangeOf } from '../geometry/range.js';
-import { Adaption, type Target } from './adaption.js';
-import { audit } from './audit.js';
-import { EngineRoom } from './engine-room.js';
-import { type Level, thaw } from './level.js';
-import { integrate, integrateMagnitude, restoreMass, weightsOf } from './mass.js';
-import { buildInflow, buildModel, lengthUnit } from './model.js';
-import { velocityAt } from './passage.js';
+import { Adaption, type Target } from './adapt/adaption.js';
+import { adaptTo, seedLevel } from './adapt/seed.js';
+import { integrate } from './budget/mass.js';
+import { buildEquation } from './equation.js';
+import { BackendFailover } from './failover.js';
+import { type Level, toEditable } from './level.js';
 import { Phases } from './phases.js';
 import type { PointValues, TransportProblem } from './problem.js';
-import { FIRST_TOTALS, type Progress, restoreProgress, storeProgress, type Totals } from './progress.js';
-import { Scheme, type Step, type Terms } from './scheme.js';
-import { adaptTo, seedLevel } from './seeding.js';
-import { chooseInterpolation, chooseNodes } from './settings.js';
 import type {
   ChosenSettings,
   Nodes,
   SolverOptions,
   SolverReport,
   SolverState,
+  Timetable,
   TransportSolver,
 } from './solver-types.js';
-import { vanishingViscosity, viscosityNotice } from './viscosity.js';
+import { stillSpan } from './span.js';
+import { budgetOf, FIRST_TOTALS, fromFormat1, restoreState, type State, storeState } from './state.js';
+import { chooseStepAndDiffusion } from './step-choice.js';
+import { catchUp, Stepper, type Tools, withStencils } from './stepper.js';
+import { TUNING } from './tuning.js';
 
-const SHARPENING = 0.6;
-/** The inflow is looked at this often for the values that the viscosity must serve. */
-const LOOKS_AT_INFLOW = 38;
 const SAMPLES_AT_ONCE = 2 ** 17;
 
 export async function createSolver(problem: TransportProblem, options: SolverOptions = {}): Promise<TransportSolver> {
   const solver = new Solver(problem, options);
   try {
-    await solver.start(options.state);
+    await solver.start(options);
   } catch (error) {
     await solver.dispose();
     throw error;
@@ -44,129 +41,130 @@ export async function createSolver(problem: TransportProblem, options: SolverOpt
 }
 
 class Solver implements TransportSolver {
-  private readonly model: Model;
-  private readonly chosen: Pick<ChosenSettings, 'nodes' | 'interpolation'>;
-  private readonly slopes: Terms['slopes'];
-  private readonly stencils: StencilCounts = { total: 0, redoneInF64: 0 };
-  private readonly engines: EngineRoom;
-  private readonly adaption: Adaption;
-  private readonly phases: Phases;
-  private readonly notice: (message: string) => void;
-  private progress!: Progress;
+  private readonly tools: Tools;
+  /** The state of the controller's last visit. The run goes on from it, whoever is watching. */
+  private visited!: State;
+  /** The last such state that lay at the end of one of the user's steps. */
+  private whole!: State;
+  /** The state that callers see: that one, or a look at a later step. */
+  private shown!: State;
+  private stepper?: Stepper;
 
-  constructor(
-    private readonly problem: TransportProblem,
-    options: SolverOptions,
-  ) {
-    const interpolation = chooseInterpolation(problem);
-    this.model = buildModel(problem, interpolation);
-    const { frame } = this.model;
-    const nodes = chooseNodes(problem, frame);
-    this.chosen = { nodes, interpolation };
-    const { flux } = problem;
-    this.slopes = flux && { x: flux.x.derivative('u'), y: flux.y.derivative('u') };
-
-    this.notice = (message): void => options.onNotice?.(message);
-    this.phases = new Phases(options.onPhase);
-    const ledger = { stencils: this.stencils, notice: this.notice };
-    this.engines = new EngineRoom(this.model, buildInflow(problem, frame), options, ledger);
-    // A shock runs into the nodes ahead of it, so with a flux they coarsen more slowly.
-    const grading = flux ? 0.25 : 0.4;
+  constructor(problem: TransportProblem, options: SolverOptions) {
+    const equation = buildEquation(problem);
+    const { nodes } = equation.settings;
+    const { scale } = equation.frame.y;
+    const notice = (message: string): void => options.onNotice?.(message);
+    const phases = new Phases(options.onPhase);
     const rules = {
       ...nodes,
-      minSpacing: nodes.minSpacing * frame.y.scale,
-      maxSpacing: nodes.maxSpacing * frame.y.scale,
-      grading,
+      minSpacing: nodes.minSpacing * scale,
+      maxSpacing: nodes.maxSpacing * scale,
+      grading: problem.flux ? TUNING.gradingWithFlux : TUNING.grading,
     };
-    this.adaption = new Adaption(this.model, rules, this.phases);
+    const backends = new BackendFailover(equation, options, notice);
+    this.tools = { problem, equation, backends, adaption: new Adaption(equation, rules, phases), phases, notice };
   }
 
-  get time(): number {
-    return this.progress.totals.time;
+  get steps(): number {
+    return this.shown.totals.steps;
   }
 
   get nodeCount(): number {
-    return this.progress.level.mesh.count;
+    return this.shown.level.mesh.count;
   }
 
   get settings(): ChosenSettings {
-    return {
-      ...this.chosen,
-      diffusion: this.progress.totals.diffusion,
-      diffusionForm: this.problem.diffusionForm ?? 'average',
-    };
+    const { equation, problem } = this.tools;
+    const { diffusion, step } = this.visited.totals;
+    return { ...equation.settings, diffusion, step, diffusionForm: problem.diffusionForm ?? 'average' };
   }
 
-  async start(state?: SolverState): Promise<void> {
-    await this.engines.start();
-    if (state) {
-      this.progress = restoreProgress(this.model, state);
-      return;
-    }
-    const { problem, model } = this;
-    const time = problem.time.start;
-    const target = knownField(time, (points) => problem.initial(model.frame.toUser(points)));
-    const level = await seedLevel(this.adaption, model.frame, target, this.chosen.nodes.seed);
-    const { count } = level.mesh;
-    const diffusion = await this.chooseDiffusion(level);
-    const totals = {
-      ...FIRST_TOTALS,
-      ...this.adaption.forecast,
-      time,
-      diffusion,
-      nodeSum: count,
-      nodeMax: count,
-      start: this.massOf(level),
-    };
-    this.progress = { level, totals };
-    this.phases.enter(null);
-  }
-
-  async advanceTo(goal: number): Promise<void> {
-    if (!(goal > this.time)) throw new InputError(`Cannot step from t = ${this.time} to ${goal}. Give a later time.`);
-    const scheme = this.scheme(this.progress.totals.diffusion);
-    const whole = goal - this.time;
-    let progress = this.progress;
-    while (progress.totals.time < goal) {
-      const { level, totals } = progress;
-      const unsolved = this.engines.cpu.unsolved;
-      const step = await this.work(totals, () => scheme.step(level, totals.time, goal, whole));
-      progress = this.settle(totals, step, this.engines.cpu.unsolved - unsolved);
-    }
-    this.progress = progress;
-  }
-
-  async add(field: PointValues): Promise<void> {
-    const { level: old, totals } = this.progress;
-    const target = knownField(totals.time, async (points) => {
-      const added = await field(this.model.frame.toUser(points));
-      return (await this.engines.backend.upstream(old, STILL, points)).values.map((value, i) => value + added[i]);
+  async start({ state, steps = 0 }: SolverOptions): Promise<void> {
+    const { problem, equation, backends } = this.tools;
+    await backends.open();
+    const stored = state && 'surplus' in state.numbers ? fromFormat1(state, steps, problem.time.step ?? 0) : state;
+    this.visited =
+      this.whole =
+      this.shown =
+        stored ? restoreState(equation, stored) : await this.timed(() => this.seed());
+    const { level, totals } = this.visited;
+    if (state) return;
+    const stepCount = (problem.time.end - problem.time.start) / totals.step;
+    await backends.weigh({
+      follows: equation.follows,
+      diffuses: totals.diffusion > 0,
+      nodes: level.mesh.count,
+      steps: stepCount,
     });
-    const level = await this.work(totals, () => adaptTo(this.adaption, thaw(old), target, this.chosen.nodes.seed));
-    const sources = totals.sources + this.massOf(level) - this.massOf(old);
-    this.progress = { level, totals: { ...this.recorded(totals, level), sources } };
+  }
+
+  advance(timetable: Timetable): Promise<void> {
+    return this.timed(async () => {
+      const first = this.steps;
+      try {
+        while (this.visited.totals.steps <= first) await this.finishSpan(timetable);
+        this.shown = this.visited;
+      } catch (error) {
+        if (!(error instanceof RunError || error instanceof InputError)) throw error;
+        // Step by step, so that all the steps before the fault are kept.
+        const last = Math.max(first + 1, this.stepper?.lastStep ?? 0);
+        for (let steps = first; steps <= last; steps++) await this.show(timetable, steps);
+      }
+    });
+  }
+
+  advanceTo(timetable: Timetable, steps: number): Promise<void> {
+    return this.timed(() => this.show(timetable, steps));
+  }
+
+  add(field: PointValues): Promise<void> {
+    const { equation, adaption, backends } = this.tools;
+    const { level: old, totals } = this.shown;
+    return this.timed(async () => {
+      this.visited =
+        this.whole =
+        this.shown =
+          await backends.withField(old, stillSpan(totals.time), async (resident) => {
+            let stencils = NO_STENCILS;
+            const target = knownField(totals.time, async (points) => {
+              const added = await field(equation.frame.toUser(points));
+              const found = await valuesOf(resident.sample(points));
+              stencils = addTallies(stencils, found.stencils);
+              return found.values.map((value, i) => value + added[i]);
+            });
+            adaption.forecast = totals;
+            const level = await adaptTo(adaption, toEditable(old), target, equation.settings.nodes.seed);
+            const sources = totals.sources + massOf(level) - massOf(old);
+            const nodeMax = Math.max(totals.nodeMax, level.mesh.count);
+            return {
+              level,
+              totals: { ...withStencils(totals, stencils), ...adaption.learnt, sources, nodeMax, lifetime: 0 },
+            };
+          });
+      this.endSpan();
+    });
   }
 
   nodes(): Nodes {
-    const { mesh, values, indicators } = this.progress.level;
+    const { mesh, values, indicators } = this.shown.level;
     const triangles = new Uint32Array((mesh.corners.length / 4) * 3);
     for (let i = 0; i < triangles.length; i++) triangles[i] = mesh.corners[i + ((i / 3) | 0)];
-    const points = this.model.frame.toUser(mesh.points);
+    const points = this.tools.equation.frame.toUser(mesh.points);
     return { count: mesh.count, points, values: values.slice(), indicators: indicators.map(Math.abs), triangles };
   }
 
   async sample(points: Float64Array): Promise<Float64Array> {
-    const { level } = this.progress;
-    const { frame } = this.model;
-    const passage = { ...STILL, sharpening: this.sharpening };
+    const { level, totals } = this.shown;
+    const { equation, backends } = this.tools;
+    const { frame } = equation;
     const values = new Float64Array(points.length / 2);
-    for (let first = 0; first < values.length; first += SAMPLES_AT_ONCE) {
-      const inFrame = frame.fromUser(points.subarray(2 * first, 2 * (first + SAMPLES_AT_ONCE)));
-      values.set(
-        (await this.engines.attempt(this.time, () => this.engines.backend.upstream(level, passage, inFrame))).values,
-        first,
-      );
-    }
+    await backends.withField(level, stillSpan(totals.time), async (resident) => {
+      for (let first = 0; first < values.length; first += SAMPLES_AT_ONCE) {
+        const inFrame = frame.fromUser(points.subarray(2 * first, 2 * (first + SAMPLES_AT_ONCE)));
+        values.set((await valuesOf(resident.sample(inFrame))).values, first);
+      }
+    });
     const land = this.land(points);
     for (let i = 0; i < values.length; i++) {
       if (land[i] || !frame.x.holds(points[2 * i]) || !frame.y.holds(points[2 * i + 1])) values[i] = Number.NaN;
@@ -175,15 +173,17 @@ class Solver implements TransportSolver {
   }
 
   async velocity(points: Float64Array): Promise<Float64Array> {
-    const { flow, frame } = this.model;
-    if (flow instanceof GridFlow) await flow.load(this.time, this.time);
-    return velocityAt(this.model, frame.fromUser(points), this.time).map(
+    const { equation } = this.tools;
+    const { flow, frame } = equation;
+    const { time } = this.shown.totals;
+    if (flow instanceof GridFlow) await flow.load(time, time);
+    return velocityAt(equation, frame.fromUser(points), time).map(
       (rate, i) => rate / (i % 2 ? frame.y : frame.x).scale,
     );
   }
 
   land(points: Float64Array): Uint8Array {
-    const { coast, frame } = this.model;
+    const { coast, frame } = this.tools.equation;
     const land = new Uint8Array(points.length / 2);
     if (!coast) return land;
     const inFrame = frame.fromUser(points);
@@ -191,16 +191,17 @@ class Solver implements TransportSolver {
   }
 
   state(): SolverState {
-    return storeProgress(this.progress);
+    return storeState(this.whole);
   }
 
   report(): SolverReport {
-    const { level, totals } = this.progress;
-    const area = lengthUnit(this.problem, this.model.frame) ** -2;
-    const current = this.massOf(level);
+    const { level, totals } = this.shown;
+    const { equation, backends, phases } = this.tools;
+    const area = equation.lengthUnit ** -2;
+    const current = massOf(level);
     return {
-      backend: this.engines.backend.name,
-      adapter: this.engines.backend.adapter,
+      backend: backends.backend.name,
+      adapter: backends.backend.adapter,
       substeps: totals.substeps,
       nodes: { mean: totals.nodeSum / (totals.substeps + 1), max: totals.nodeMax },
       stencils: { total: totals.stencils, redoneInF64: totals.redoneInF64 },
@@ -214,104 +215,66 @@ class Solver implements TransportSolver {
         error: (current - budgetOf(totals)) * area,
       },
       range: rangeOf(level.values),
-      secondsByPhase: { ...this.phases.seconds },
-      gpuSecondsByPhase: { ...this.engines.gpuSeconds },
+      secondsByPhase: { ...phases.seconds },
+      gpuSecondsByPhase: { ...backends.gpuSeconds },
     };
   }
 
   async dispose(): Promise<void> {
-    await this.engines.dispose();
+    this.endSpan();
+    await this.tools.backends.dispose();
   }
 
-  /** Only plain advection keeps a jump a jump. Diffusion widens it, and a flux steepens it unaided. */
-  private get sharpening(): number {
-    const { flux, diffusion } = this.problem;
-    return this.model.limiter === 'sharp' && !flux && !diffusion ? SHARPENING : 0;
+  private async seed(): Promise<State> {
+    const { problem, equation, adaption, notice } = this.tools;
+    const { frame, settings } = equation;
+    const time = problem.time.start;
+    const target = knownField(time, (points) => problem.initial(frame.toUser(points)));
+    const level = await seedLevel(adaption, frame, target, settings.nodes.seed);
+    const { count } = level.mesh;
+    const chosen = await chooseStepAndDiffusion(problem, equation, level, notice);
+    const counts = { nodeSum: count, nodeMax: count };
+    return { level, totals: { ...FIRST_TOTALS, ...adaption.learnt, ...chosen, ...counts, time, start: massOf(level) } };
   }
 
-  private scheme(diffusion: number): Scheme {
-    const { flux, diffusionForm } = this.problem;
-    const terms: Terms = {
-      flux,
-      slopes: this.slopes,
-      diffusion: diffusion * lengthUnit(this.problem, this.model.frame) ** 2,
-      explicitDiffusion: diffusionForm === 'laplacian',
-      follow: this.chosen.nodes.motion === 'follow',
-      sharpening: this.sharpening,
-    };
-    return new Scheme(this.engines, terms, this.adaption, this.phases, this.notice);
+  /** The backend steps, and then the controller visits. */
+  private async finishSpan(timetable: Timetable): Promise<void> {
+    const before = this.visited;
+    this.stepper ??= await Stepper.plan(this.tools, before, timetable);
+    const state = await this.stepper.finish();
+    const isStop = state.totals.steps === timetable.stopAfter(before.totals.steps);
+    this.visited = isStop ? await catchUp(this.tools, state) : state;
+    if (state.totals.steps > before.totals.steps) this.whole = this.visited;
+    this.endSpan();
   }
 
-  private async chooseDiffusion(level: Level): Promise<number> {
-    const { time, diffusion, conserveMass } = this.problem;
-    const speeds = await this.scheme(0).speedsOver(level, time.start, time.end, LOOKS_AT_INFLOW);
-    const needed = vanishingViscosity(this.model.frame, this.chosen.nodes, time.step, speeds?.spread ?? 0);
-    const message = viscosityNotice(diffusion, needed, conserveMass);
-    if (message) this.notice(message);
-    return diffusion ?? needed;
-  }
-
-  /** Runs work that may be started over on another device, from the counters of `totals`. */
-  private async work<T>(
-    { time, gradingCost, surplus, expected, stencils, redoneInF64 }: Totals,
-    task: () => Promise<T>,
-  ): Promise<T> {
-    try {
-      return await this.engines.attempt(time, () => {
-        this.adaption.forecast = { gradingCost, surplus, expected };
-        Object.assign(this.stencils, { total: stencils, redoneInF64 });
-        return task();
-      });
-    } finally {
-      this.phases.enter(null);
+  private async show(timetable: Timetable, steps: number): Promise<void> {
+    if (this.steps === steps && this.shown.totals.diffusionLag === 0) return;
+    while (this.visited.totals.steps < steps) {
+      this.stepper ??= await Stepper.plan(this.tools, this.visited, timetable);
+      if (this.stepper.lastStep > steps) break;
+      await this.finishSpan(timetable);
     }
+    const state = this.visited.totals.steps < steps ? await (this.stepper as Stepper).look(steps) : this.whole;
+    this.shown = await catchUp(this.tools, state);
   }
 
-  private recorded(totals: Totals, level: Level): Totals {
-    const { total: stencils, redoneInF64 } = this.stencils;
-    return {
-      ...totals,
-      ...this.adaption.forecast,
-      stencils,
-      redoneInF64,
-      nodeMax: Math.max(totals.nodeMax, level.mesh.count),
-    };
+  private endSpan(): void {
+    this.stepper?.close();
+    this.stepper = undefined;
   }
 
-  /** Enters a step in the books, and makes the mass agree with them if that is asked for. */
-  private settle(before: Totals, { time, level, exchange }: Step, unsolved: number): Progress {
-    const totals = {
-      ...this.recorded(before, level),
-      time,
-      substeps: before.substeps + 1,
-      nodeSum: before.nodeSum + level.mesh.count,
-    };
-    for (const term of ['inflow', 'outflow', 'sources', 'dilation'] as const) totals[term] += exchange[term];
-    this.phases.enter('budget');
-    const weights = weightsOf(this.model.frame, level);
-    const values = this.problem.conserveMass ? restoreMass(level, weights, budgetOf(totals)) : level.values;
-    const terms = [totals.start, totals.inflow, totals.outflow, totals.sources, totals.dilation];
-    const warnings = audit(this.problem, {
-      from: before.time,
-      to: time,
-      exchange,
-      size: Math.max(integrateMagnitude(weights, values), ...terms.map(Math.abs)),
-      budgetError: integrate(weights, values) - budgetOf(totals),
-      stencils: totals.stencils - before.stencils,
-      unsolved,
-    });
-    this.phases.enter(null);
-    for (const warning of warnings) this.notice(warning);
-    return { level: values === level.values ? level : { ...level, values }, totals };
-  }
-
-  private massOf(level: Level): number {
-    return integrate(weightsOf(this.model.frame, level), level.values);
+  private async timed<T>(work: () => Promise<T>): Promise<T> {
+    try {
+      return await work();
+    } finally {
+      this.tools.phases.enter(null);
+    }
   }
 }
 
-function budgetOf({ start, inflow, outflow, sources, dilation }: Totals): number {
-  return start + inflow - outflow + sources + dilation;
+function massOf({ weights, values }: Level): number {
+  return integrate(weights, values);
 }
 
 function knownField(time: number, valuesAt: PointValues): Target {

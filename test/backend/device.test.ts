@@ -1,22 +1,16 @@
 import { expect, test } from 'vitest';
 import { LocalInterpolator } from '../../src/backend/local/index.js';
 import { selectGpu } from '../../src/backend/select.js';
-import { findAdapter, meetsNeed } from '../../src/backend/webgpu/adapter.js';
+import { meetsNeed } from '../../src/backend/webgpu/adapter.js';
 import { GpuError } from '../../src/backend/webgpu/gpu.js';
 import { InputError } from '../../src/errors.js';
+import { ownDevice } from '../support/device.js';
 import { problemOf, queriesFor, solve } from './problems.js';
 import { largestDifference } from './reference.js';
 
 const DOUBLE = `@group(0) @binding(0) var<storage, read_write> data: array<u32>;
   @compute @workgroup_size(1) fn main(@builtin(global_invocation_id) id: vec3u) { data[id.x] *= 2u; }`;
 const SMALL = { kernel: 'linear', degree: 0, size: 2 };
-
-/** Dawn's devices die with their adapter's instance, so the adapters are kept. */
-const adapters = [];
-async function ownDevice() {
-  adapters.push((await findAdapter('any')).adapter);
-  return adapters.at(-1).requestDevice();
-}
 
 async function double(gpu, buffer, count) {
   const encoder = gpu.device.createCommandEncoder();
@@ -45,12 +39,13 @@ test("the caller's device is used, even by auto, and outlives the handle", async
 });
 
 test('a failed pass throws instead of returning stale data, and the device stays usable', async () => {
-  const gpu = await selectGpu({ backend: 'webgpu' });
+  const gpu = await selectGpu({ device: await ownDevice() });
   await expect(double(gpu, gpu.uniform(16), 1)).rejects.toThrow(GpuError);
   await expect(gpu.pipeline('fn main( {')).rejects.toThrow('A shader did not compile');
   expect(() => gpu.storage(2 ** 28)).toThrow('256 MiB is needed, and the device binds 128');
   expect(await double(gpu, gpu.storage(Uint32Array.of(4)), 1)).toEqual([8]);
   await gpu.release();
+  gpu.device.destroy();
 });
 
 test('a failed write fails every submission that could depend on it', async () => {

@@ -2,14 +2,15 @@ import { afterAll, beforeAll, expect, test } from 'vitest';
 import { gpuObstacle, LocalInterpolator } from '../../src/backend/local/index.js';
 import { selectGpu } from '../../src/backend/select.js';
 import type { Gpu } from '../../src/backend/webgpu/gpu.js';
+import { ownDevice } from '../support/device.js';
 import { gridPoints, jump, problemOf, queriesFor, solve, wave } from './problems.js';
 import { largestDifference, localReference, randomArray, rowsOf, sum } from './reference.js';
 
 let gpu: Gpu;
 beforeAll(async () => {
-  gpu = await selectGpu({ backend: 'webgpu' });
+  gpu = await selectGpu({ device: await ownDevice() });
 });
-afterAll(() => gpu.release());
+afterAll(() => gpu.release().then(() => gpu.device.destroy()));
 
 const rangeOf = (values) => Math.max(...values) - Math.min(...values);
 

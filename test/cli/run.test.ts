@@ -91,9 +91,11 @@ describe('a run writes', () => {
     expect(printed.stderr.match(/^t = .*mass .* = start .* error /gm)).toHaveLength(2);
   });
 
-  test('a profile and a trace with every step', () => {
+  test('a profile, and a trace that shows the steps taken many at a time', () => {
     const { traceEvents } = JSON.parse(String(read(unbroken, 'trace.json')));
-    expect(traceEvents.filter(({ name, ph, dur }) => name === 'steps' && ph === 'X' && dur > 0)).toHaveLength(100);
+    const strides = traceEvents.filter(({ name, ph, dur }) => name === 'steps' && ph === 'X' && dur > 0);
+    expect(strides.length).toBeGreaterThan(1);
+    expect(strides.length).toBeLessThan(10);
     for (const phase of Object.keys(summaryIn(unbroken).secondsByPhase)) expect(printed.stdout).toContain(phase);
   });
 

@@ -64,14 +64,15 @@ test('any text is either refused with a place or gives a shader of known words',
   const tokens =
     'x y t u pi 0 1 2.5 1e3 . e + - * / ^ ** ( ) , ? : < <= == != && || ! sin( min( hypot( log( this true [ " ; _ $ é';
   const texts = fc.array(fc.constantFrom(' ', ...tokens.split(' '), 'x', 'x', '(x)', '+y'), { maxLength: 9 });
-  const words = /\b(fn|f|f32|let|return|select|v\d+|[xytu]|formula_[a-z2]+|min|sqrt|[\d.]+(e[-+]\d+)?f)\b/g;
+  const words =
+    /\b(fn|f|f32|let|return|select|v\d+|at|[xyzw]|vec4f|slot|u32|false|floor|formula_[a-z2]+|min|sqrt|[\d.]+(e[-+]\d+)?[fu])\b/g;
   let accepted = 0;
   fc.assert(
     fc.property(texts, (parts) => {
       const text = parts.join('');
       let shader: string | null;
       try {
-        shader = parse(text).derivative('x').wgsl('f');
+        shader = parse(text).derivative('x').wgsl('f').code;
       } catch (error) {
         return error instanceof FormulaError && error.column >= 1 && error.column <= text.length + 1;
       }

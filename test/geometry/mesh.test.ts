@@ -1,10 +1,10 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
-import type { Mesh } from '../../src/geometry/mesh.js';
-import { triangulate } from '../../src/geometry/mesh-build.js';
-import { linearAt, NONE, nextEdge, previousEdge, walk } from '../../src/geometry/mesh-edges.js';
-import { Ring } from '../../src/geometry/mesh-ring.js';
-import { Triangulation } from '../../src/geometry/triangulation.js';
+import { triangulate } from '../../src/geometry/mesh/build.js';
+import { linearAt, NONE, nextEdge, previousEdge, walk } from '../../src/geometry/mesh/half-edges.js';
+import type { Mesh } from '../../src/geometry/mesh/mesh.js';
+import { Ring } from '../../src/geometry/mesh/ring.js';
+import { Triangulation } from '../../src/geometry/mesh/triangulation.js';
 
 const BOX = { halfX: 0.5, halfY: 0.25 };
 const CORNERS = [-0.5, -0.25, 0.5, -0.25, 0.5, 0.25, -0.5, 0.25];
@@ -61,7 +61,9 @@ function apply(mesh: Mesh, { kind, place: [x, y], pick }) {
     if (!isTaken) mesh.insert(walk(mesh, edge & ~3, x, y), x, y);
   } else if (kind === 'split') {
     const rim = [edge, nextEdge(edge), previousEdge(edge)].find((side) => mesh.twins[side] === NONE);
-    if (rim !== undefined) mesh.splitRim(rim);
+    if (rim === undefined) return;
+    const [a, b] = [rim, nextEdge(rim)].map((end) => 2 * mesh.corners[end]);
+    mesh.splitBoundary(rim, (mesh.points[a] + mesh.points[b]) / 2, (mesh.points[a + 1] + mesh.points[b + 1]) / 2);
   } else if (node >= 4) {
     const ring = new Ring(mesh);
     ring.read(node);

@@ -46,7 +46,7 @@ test('any flipped bit and any cut is refused', () => {
 });
 
 test('a later format is named as such', () => {
-  expect(() => decode(withByte(8, 2))).toThrow('it has format 2');
+  expect(() => decode(withByte(8, 3))).toThrow('it has format 3');
 });
 
 test('a header that claims more than the file holds is refused', () => {

@@ -1,18 +1,11 @@
 import { setFlagsFromString } from 'node:v8';
 import { runInNewContext } from 'node:vm';
 import { afterEach, expect, test, vi } from 'vitest';
-import { findAdapter } from '../../src/backend/webgpu/adapter.js';
 import { createSimulation, RunError } from '../../src/index.js';
+import { ownDevice } from '../support/device.js';
 import { SQUARE, solve, TURNING_HILL } from './support.js';
 
 const SCENARIO = { ...TURNING_HILL, time: { end: 2, step: 0.5 }, nodes: { max: 800, motion: 'fixed' } } as const;
-
-/** Dawn's devices die with their adapter's instance, so the adapters are kept. */
-const adapters = [];
-async function ownDevice(): Promise<GPUDevice> {
-  adapters.push((await findAdapter('any')).adapter);
-  return adapters.at(-1).requestDevice();
-}
 
 afterEach(() => vi.restoreAllMocks());
 

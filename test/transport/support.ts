@@ -33,6 +33,16 @@ export async function solve(scenario: Scenario, options: SimulationOptions = {})
   }
 }
 
+/** Nodes that neither move nor adapt are the same on both backends, so only rounding tells their fields apart. */
+export const frozen = (spacing: number) => ({ motion: 'fixed', minSpacing: spacing, maxSpacing: spacing }) as const;
+
+export function largestDifference(a: ArrayLike<number>, b: ArrayLike<number>): number {
+  return Array.from(a).reduce(
+    (most, value, i) => Math.max(most, Object.is(value, b[i]) ? 0 : Math.abs(value - b[i])),
+    0,
+  );
+}
+
 /** The slope of the least-squares line through (log size, log error). */
 export function observedOrder(sizes: number[], errors: number[]): number {
   const centred = (numbers: number[]) => {

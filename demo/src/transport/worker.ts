@@ -50,7 +50,8 @@ class TransportWorker implements TransportApi {
     const { output: _, time, ...starter } = await starterScenario(whole, names);
     // The command's starter is brief. Here there should be time to watch, and to release more patches.
     const end = Math.min(4 * time.end, velocity.grid.times.at(-1) || Infinity);
-    const step = time.step / (end > 2 * time.end ? 2 : 6);
+    // The solver's own steps would be too few for smooth motion.
+    const step = time.end / (end > 2 * time.end ? 48 : 144);
     return { scenario: { ...starter, time: { end, step } }, decisions: velocity.decisions };
   }
 

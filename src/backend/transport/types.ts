@@ -1,28 +1,69 @@
 import type { Formula } from '../../formula/formula.js';
-import type { Coast } from '../../geometry/coast.js';
 import type { Interval } from '../../geometry/domain.js';
-import type { Frame } from '../../geometry/frame.js';
-import type { Triangulation } from '../../geometry/triangulation.js';
-import type { BackendName, StencilCounts, StencilSpec } from '../stencil.js';
-import type { Flow } from './flow.js';
-import type { Limiter } from './limiter.js';
+import type { Triangulation } from '../../geometry/mesh/triangulation.js';
+import type { Coast } from '../../geometry/region/coast.js';
+import type { Frame } from '../../geometry/surface/frame.js';
+import type { BackendName, StencilSpec } from '../stencil.js';
+import type { FormulaFlow, FormulaPair } from './flow/formula-flow.js';
+import type { GridFlow } from './flow/grid-flow.js';
+
+/** A velocity in the frame's coordinates. */
+export type Flow = FormulaFlow | GridFlow;
+
+/** What enters through open sides. */
+export interface Inflow {
+  /** Null where the values come from a table. */
+  readonly formula: Formula | null;
+  /** The values at points of the boundary, each at its own time. */
+  at(points: Float64Array, times: Float64Array): Promise<Float64Array>;
+}
+
+/** The nonlinear part of the interpolation, which cpu/limiter.ts explains. */
+export interface Limiter {
+  /** How many of a stencil's first nodes bound the value. */
+  readonly boundingNodes: number;
+  readonly clamps: boolean;
+  /** An extreme between nodes exceeds them by at most this many bulges. */
+  readonly peakSlack: number;
+  /** From 0 to below 1: how much a jump is steepened. */
+  readonly sharpening: number;
+  /** Sharpening sets in, and is at its full, where bulges of both signs reach these shares of the stencil's range. */
+  readonly jumpOnset: number;
+  readonly jumpFull: number;
+}
+
+export const NO_LIMITER: Limiter = {
+  boundingNodes: Infinity,
+  clamps: false,
+  peakSlack: 0,
+  sharpening: 0,
+  jumpOnset: 0,
+  jumpFull: 1,
+};
 
 /** What stays the same through a run. Here and below, points are x, y pairs in the frame's coordinates. */
 export interface Model {
   readonly frame: Frame;
+  readonly duration: Interval;
   readonly flow: Flow | null;
-  readonly coast: Coast | null;
+  readonly flux: FormulaPair | null;
   readonly source: Formula | null;
+  readonly inflow: Inflow;
+  readonly coast: Coast | null;
+  /** True if the nodes move with the flow and keep their values, and false if they stay and take upstream ones. */
+  readonly follows: boolean;
   readonly stencil: StencilSpec;
+  /** Given if diffusion takes the explicit form. */
+  readonly laplacianStencil: StencilSpec | null;
   readonly limiter: Limiter;
 }
 
-/** Values on nodes. It never changes, so a backend uploads it once. */
+/** Values on nodes. It never changes. */
 export interface Field {
   readonly mesh: Triangulation;
   readonly values: Float64Array;
-  /** Each value less its leave-one-out estimate: positive where the field curves down. */
-  readonly indicators: Float64Array;
+  /** Each node's share of the true area. */
+  readonly weights: Float64Array;
   /** The range that a limited value stays in. */
   readonly bounds: Interval;
   /** The size of the field's variation, against which differences are judged. */
@@ -34,61 +75,128 @@ export interface Field {
 /** Differences below this share of a field's scale count as none. */
 export const FLAT = 1e-9;
 
-/** How far the flux carries each value in one step: x, y pairs at SHIFT_INTERVALS + 1 even values over `range`. */
-export interface Shifts {
+/** The characteristic speeds f'(u): x, y pairs at SPEED_INTERVALS + 1 even values over `range`. */
+export interface SpeedTable {
   readonly range: Interval;
   readonly table: Float64Array;
 }
 
-export const SHIFT_INTERVALS = 1024;
+export const SPEED_INTERVALS = 1024;
 /** The search for a characteristic divides the range into this many parts. */
 export const SCAN_INTERVALS = 16;
 
-/** A stretch of time, forwards or backwards, taken in so many Runge-Kutta steps. With none, nothing flows. */
-export interface Passage {
-  readonly from: number;
-  readonly to: number;
+/** Diffusion over one stretch of time, which cpu/diffusion.ts explains. */
+export interface Diffusion {
+  /** eps tau. */
+  readonly spread: number;
+  /** The bound on the eigenvalues of the Laplacian's matrix, on which the series rest. */
+  readonly spectralRadius: number;
+  /** Chebyshev coefficients of the heat kernel over half the time and all of it, and of its mean over the time. */
+  readonly half: Float64Array;
+  readonly whole: Float64Array;
+  readonly mean: Float64Array;
+  /** For the explicit form. */
+  readonly explicitSteps: number;
+}
+
+/** A quadrature of the boundary over one step. */
+export interface BoundaryQuadrature {
+  readonly points: Float64Array;
+  /** The outward normal at each point, times its share of the length and of the step. */
+  readonly normals: Float64Array;
+  /** When each point is taken, as a share of the step. */
+  readonly moments: Float64Array;
+}
+
+/** Equal steps on one set of nodes. Each diffuses and then advects. With no steps, only the first diffusion is done. */
+export interface TimeSpan {
+  readonly start: number;
+  readonly end: number;
+  readonly steps: number;
+  /** Runge-Kutta steps in each step. */
   readonly substeps: number;
-  readonly shifts?: Shifts;
-  /** From 0 to below 1: how much the interpolation at its end steepens jumps. */
-  readonly sharpening?: number;
+  readonly speeds?: SpeedTable;
+  /** Before each step. */
+  readonly diffusion?: readonly Diffusion[];
+  readonly boundary?: BoundaryQuadrature;
+  /** False if the flow is known to have no divergence. */
+  readonly dilates: boolean;
 }
 
-export const STILL: Passage = { from: 0, to: 0, substeps: 0 };
+export function timeAfter({ start, end, steps }: TimeSpan, taken: number): number {
+  return taken >= steps ? end : start + (taken * (end - start)) / steps;
+}
 
-export interface Upstream {
-  readonly points: Float64Array;
-  /** The triangle at each upstream point; NONE, and no value, where the path came through an open boundary. */
+export interface StencilTally {
+  readonly total: number;
+  /** Those of a WebGPU run that were solved on the CPU. */
+  readonly redoneInF64: number;
+  /** Those in open water that gave way to linear interpolation. */
+  readonly unsolved: number;
+}
+
+/** The solution at some points, at the end of the latest step. */
+export interface Samples {
+  readonly values: Float64Array;
+  /** What the source and the divergence added in that step, for each unit of area at its end. */
+  readonly sources: Float64Array;
+  readonly dilation: Float64Array;
+  readonly stencils: StencilTally;
+}
+
+/** Points that have been traced back, and whose values may still be on their way. */
+export interface PendingValues {
+  /** Where in the span's mesh the values come from, and the triangles there. */
+  readonly feet: Float64Array;
   readonly triangles: Int32Array;
-  readonly values: Float64Array;
-  /** If it is given, the values are complete only when it has been awaited. */
-  finish?(): Promise<void>;
+  /** Sets the work going, for the points still needed. The function that it returns completes it. */
+  begin(isNeeded?: (point: number) => boolean): Promise<() => Promise<Samples>>;
 }
 
-export interface Carried {
-  /** A point that left through an open boundary stays on it. */
+export async function valuesOf(pending: PendingValues | Promise<PendingValues>): Promise<Samples> {
+  return (await (await pending).begin())();
+}
+
+/** Following nodes at the end of the latest step. One that has left the domain is NaN. */
+export interface Parcels extends Pick<Samples, 'values' | 'sources' | 'dilation'> {
   readonly points: Float64Array;
-  /** The values after the source has acted on the way. */
-  readonly values: Float64Array;
 }
 
-/** The work of a step that is done for each node. */
+/** A span's sums so far. */
+export interface Advanced {
+  /** Only if the nodes follow the flow, or there are no steps. */
+  readonly parcels?: Parcels;
+  /** The mass that left through each point of the boundary quadrature, and the mass that entered. */
+  readonly outflow: Float64Array;
+  readonly inflow: Float64Array;
+  /** Mass gained in all steps but the latest, whose gains are better summed on the adapted nodes. */
+  readonly sources: number;
+  readonly dilation: number;
+  readonly stencils: StencilTally;
+}
+
+/** A field that a backend holds and advances through a span. Looking at it changes nothing. */
+export interface ResidentField {
+  /** Goes on until this many steps of the span are taken. */
+  advance(steps: number): Promise<Advanced>;
+  /** It may be called before `advance` has resolved, and then shares its round trip. */
+  sample(points: Float64Array): Promise<PendingValues>;
+  /** Hands its memory back to the backend. */
+  close(): void;
+}
+
 export interface TransportBackend {
   readonly name: BackendName;
   readonly adapter: string;
-  /** Follows the characteristics back from the points, and interpolates the field there. */
-  upstream(field: Field, passage: Passage, points: Float64Array): Promise<Upstream>;
-  /** The same, for a caller that needs the triangles now and the values later. */
-  upstreamEarly?(field: Field, passage: Passage, points: Float64Array): Promise<Upstream>;
-  /** Follows the flow from the points. */
-  carry(passage: Passage, points: Float64Array, values: Float64Array): Promise<Carried>;
-  /** The Laplacian of a local spline; NaN where there is no sound stencil. */
-  laplacian(field: Field, points: Float64Array): Promise<Float64Array>;
+  load(field: Field, span: TimeSpan): Promise<ResidentField>;
   dispose(): Promise<void>;
 }
 
-/** Where a backend tells what it did. */
-export interface Ledger {
-  readonly stencils: StencilCounts;
-  notice(message: string): void;
+/** A shader cannot be trusted with some work, which the CPU must do over. The message is for the user. */
+export class NeedsCpu extends Error {}
+
+export const NO_STENCILS: StencilTally = { total: 0, redoneInF64: 0, unsolved: 0 };
+
+export function addTallies(a: StencilTally, b: StencilTally): StencilTally {
+  return { total: a.total + b.total, redoneInF64: a.redoneInF64 + b.redoneInF64, unsolved: a.unsolved + b.unsolved };
 }

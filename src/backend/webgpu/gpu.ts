@@ -5,6 +5,9 @@ import { createTable, type TableKind } from './table.js';
 
 export { GpuError };
 
+/** The work needs more than the device's limits grant. */
+export class GpuLimitError extends GpuError {}
+
 /** The values of `GPUBufferUsage`, which is not a global in Node. */
 export const USAGE = {
   mapRead: 1,
@@ -17,12 +20,18 @@ export const USAGE = {
 const MAP_MODE_READ = 1;
 const ERROR_FILTERS: readonly GPUErrorFilter[] = ['validation', 'out-of-memory', 'internal'];
 
+/** A size with some to spare, so that growing data do not need a new buffer each time. */
+export function roomFor(bytes: number): number {
+  return Math.max(2 ** 16, Math.ceil(1.25 * bytes));
+}
+
 export type Resource = GPUBuffer | GPUTexture;
 
 export interface Readback {
   readonly buffer: GPUBuffer;
   /** A multiple of 4. */
   readonly bytes: number;
+  readonly offset?: number;
 }
 
 /**
@@ -62,9 +71,26 @@ export class Gpu {
     return Math.min(this.device.limits.maxStorageBufferBindingSize, this.device.limits.maxBufferSize);
   }
 
-  /** Compiled once for each device, with the automatic layout. */
-  pipeline(code: string): Promise<GPUComputePipeline> {
-    return this.shared.pipeline(code);
+  get isBorrowed(): boolean {
+    return this.shared.isBorrowed;
+  }
+
+  /** Compiled once for each device, by default with the automatic layout. */
+  pipeline(code: string, layout?: GPUPipelineLayout): Promise<GPUComputePipeline> {
+    return this.shared.pipeline(code, layout);
+  }
+
+  /** The least of a few waits for an empty readback. */
+  async roundTripSeconds(): Promise<number> {
+    const buffer = this.storage(4);
+    let least = Infinity;
+    for (let trial = 0; trial < 3; trial++) {
+      const start = performance.now();
+      await this.submit(this.device.createCommandEncoder(), [{ buffer, bytes: 4 }]);
+      least = Math.min(least, performance.now() - start);
+    }
+    this.free(buffer);
+    return least / 1000;
   }
 
   /** A storage buffer with this content, or of this many zero bytes. */
@@ -74,7 +100,7 @@ export class Gpu {
       const [needed, available] = [bytes, this.maxBindingBytes].map((size: number): number =>
         Math.ceil(size / 2 ** 20),
       );
-      throw new GpuError(
+      throw new GpuLimitError(
         `A buffer of ${needed} MiB is needed, and the device binds ${available}. Use the cpu backend.`,
       );
     }
@@ -171,14 +197,19 @@ export class Gpu {
     const starts = [0];
     for (const [i, { bytes }] of reads.entries()) starts.push(starts[i] + bytes);
     const total = starts[reads.length];
+    if (total === 0) {
+      this.watch((): void => void this.device.queue.submit([encoder.finish()]));
+      await this.check();
+      return reads.map((): ArrayBuffer => new ArrayBuffer(0));
+    }
     const staging = this.takeStaging(total);
     this.watch((): void => {
-      for (const [i, { buffer, bytes }] of reads.entries()) {
-        encoder.copyBufferToBuffer(buffer, 0, staging, starts[i], bytes);
+      for (const [i, { buffer, bytes, offset = 0 }] of reads.entries()) {
+        if (bytes > 0) encoder.copyBufferToBuffer(buffer, offset, staging, starts[i], bytes);
       }
       this.device.queue.submit([encoder.finish()]);
     });
-    const mapping = total > 0 ? staging.mapAsync(MAP_MODE_READ) : undefined;
+    const mapping = staging.mapAsync(MAP_MODE_READ, 0, total);
     const [checked, mapped] = await Promise.allSettled([this.check(), mapping]);
     if (checked.status === 'rejected' || mapped.status === 'rejected') {
       this.free(staging);
@@ -186,19 +217,21 @@ export class Gpu {
         ? checked.reason
         : this.failure(String((mapped as PromiseRejectedResult).reason));
     }
-    const all = mapping ? staging.getMappedRange(0, total) : new ArrayBuffer(0);
+    const all = staging.getMappedRange(0, total);
     const results = reads.map(({ bytes }: Readback, i: number): ArrayBuffer => all.slice(starts[i], starts[i] + bytes));
-    if (mapping) staging.unmap();
+    staging.unmap();
     this.idleStaging.push(staging);
     return results;
   }
 
   private takeStaging(bytes: number): GPUBuffer {
-    const idle = this.idleStaging.pop();
-    if (idle && idle.size >= bytes) return idle;
+    const { idleStaging } = this;
+    idleStaging.sort((a: GPUBuffer, b: GPUBuffer): number => a.size - b.size);
+    const fitting = idleStaging.findIndex((buffer: GPUBuffer): boolean => buffer.size >= bytes);
+    const [idle] = idleStaging.splice(fitting, 1);
+    if (fitting >= 0) return idle;
     if (idle) this.free(idle);
-    // Some room to spare, so that a growing node set does not need a new buffer at every step.
-    const roomy = Math.min(Math.ceil(bytes * 1.25), this.device.limits.maxBufferSize);
+    const roomy = Math.min(roomFor(bytes), this.device.limits.maxBufferSize);
     return this.buffer(Math.max(bytes, roomy), USAGE.mapRead | USAGE.copyTarget);
   }
 

@@ -7,7 +7,7 @@ export class GpuError extends RunError {}
 
 /** An idle device is kept this long, so that one fit after another does not compile its shaders again. */
 const LINGER_MILLISECONDS = 5000;
-const MAX_PIPELINES = 64;
+const MAX_PIPELINES = 128;
 
 const known = new WeakMap<GPUDevice, SharedDevice>();
 let current: SharedDevice | undefined;
@@ -53,7 +53,10 @@ export class SharedDevice {
     if (!search.adapter) return search.advice;
     const { adapter } = search;
     const requiredFeatures: GPUFeatureName[] = adapter.features.has('timestamp-query') ? ['timestamp-query'] : [];
-    const device = await adapter.requestDevice({ requiredFeatures }).catch((cause: unknown): never => {
+    // The default limits would refuse a large velocity grid or node set that the adapter can hold.
+    const { maxBufferSize, maxStorageBufferBindingSize } = adapter.limits;
+    const requiredLimits = { maxBufferSize, maxStorageBufferBindingSize };
+    const device = await adapter.requestDevice({ requiredFeatures, requiredLimits }).catch((cause: unknown): never => {
       throw new GpuError(`The WebGPU adapter gave no device (${String(cause)}). Use the cpu backend.`, { cause });
     });
     const shared = new SharedDevice(device, adapter);
@@ -61,6 +64,11 @@ export class SharedDevice {
       shared.cancelExitHook = (await import('./adapter.node.js')).atExit((): void => device.destroy());
     current = shared;
     return shared;
+  }
+
+  /** True for the caller's own device. */
+  get isBorrowed(): boolean {
+    return this.adapter === undefined;
   }
 
   join(): void {
@@ -77,8 +85,9 @@ export class SharedDevice {
     });
   }
 
-  pipeline(code: string): Promise<GPUComputePipeline> {
-    const pipeline = this.pipelines.get(code) ?? this.compile(code);
+  /** The same code must always come with the same layout. */
+  pipeline(code: string, layout?: GPUPipelineLayout): Promise<GPUComputePipeline> {
+    const pipeline = this.pipelines.get(code) ?? this.compile(code, layout);
     // A map keeps the order of insertion, so the first entry is the one unused for longest.
     this.pipelines.delete(code);
     this.pipelines.set(code, pipeline);
@@ -86,14 +95,17 @@ export class SharedDevice {
     return pipeline;
   }
 
-  private async compile(code: string): Promise<GPUComputePipeline> {
+  private async compile(code: string, layout?: GPUPipelineLayout): Promise<GPUComputePipeline> {
     const { device } = this;
     device.pushErrorScope('validation');
     const module = device.createShaderModule({ code });
     const refusal = await device.popErrorScope();
     if (refusal) throw new GpuError(`A shader did not compile: ${refusal.message}`);
     try {
-      return await device.createComputePipelineAsync({ layout: 'auto', compute: { module, entryPoint: 'main' } });
+      return await device.createComputePipelineAsync({
+        layout: layout ?? 'auto',
+        compute: { module, entryPoint: 'main' },
+      });
     } catch (cause) {
       throw new GpuError(`The adapter refused a shader (${String(cause)}). Use the cpu backend.`, { cause });
     }

@@ -112,7 +112,7 @@ export function tableScenario({ samples, initial }: TableChoice, asked: Domain |
     boundary: { x: 'wall', y: 'wall' },
     initial,
     diffusion: Number(brief((BLUR ** 2 * area) / 2, 1)),
-    time: { end: 1, step: 0.125 },
+    time: { end: 1 },
     nodes: { max: 20_000 },
     output: { every: 0.5 },
   };

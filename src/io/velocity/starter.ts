@@ -11,7 +11,7 @@ export interface StarterScenario {
   domain: { x: [number, number]; y: [number, number] };
   boundary?: { x: 'periodic' };
   initial: string;
-  time: { end: number; step: number };
+  time: { end: number };
   nodes: { max: number };
   output: { every: number };
 }
@@ -26,7 +26,8 @@ interface Release {
 
 const CANDIDATES_EACH_WAY = 24;
 const FRAMES = 4;
-const STEPS_PER_FRAME = 6;
+/** A frame lasts this many of a round duration. */
+const UNITS_PER_FRAME = 6;
 const TRACING_STEPS = 48;
 /** Filaments thin by up to e to this power. Much beyond it, no usual number of nodes resolves them. */
 const MOST_STRAIN = 3;
@@ -127,20 +128,20 @@ function candidates(chart: Chart, { x, y }: Domain): [number, number][] {
   }
 }
 
-function roundStep(seconds: number): number {
+function roundDuration(seconds: number): number {
   if (seconds >= 1 && seconds < 2 * 86_400) return ROUND_DURATIONS.findLast((step) => step <= seconds) ?? 1;
   const unit = seconds < 1 ? 10 ** Math.floor(Math.log10(seconds)) : 86_400;
   return Number((Math.floor(seconds / unit) * unit).toPrecision(12));
 }
 
-/** Long enough for the brisker water to cross a third of the domain, unless the records end or the patch shreds. */
-function chooseStep(chart: Chart, places: readonly [number, number][], times: Float64Array): number {
+/** A run of them is long enough for the brisker water to cross a third of the domain, unless the records end or the patch shreds. */
+function chooseUnit(chart: Chart, places: readonly [number, number][], times: Float64Array): number {
   const speeds = places.map((place) => Math.hypot(...(chart.velocity(...place) ?? [0]))).sort((a, b) => a - b);
   const brisk = speeds[Math.floor(0.8 * speeds.length)] || speeds[speeds.length - 1];
   const available = times.length > 1 ? times[times.length - 1] : Infinity;
   const rates = places.map((place) => chart.strainRate(...place)).sort((a, b) => a - b);
   const duration = Math.min(chart.size / 3 / brisk, available, MOST_STRAIN / rates[rates.length >> 1]);
-  return roundStep((Number.isFinite(duration) ? duration : 86_400) / (FRAMES * STEPS_PER_FRAME));
+  return roundDuration((Number.isFinite(duration) ? duration : 86_400) / (FRAMES * UNITS_PER_FRAME));
 }
 
 /** The widest patch that fits in the water, at the place from which it travels furthest. */
@@ -185,9 +186,9 @@ export async function starterScenario(velocity: VelocityFile, paths: readonly st
   const { domain: asked, ...choices } = velocity.choices;
   const chart = new Chart(grid, velocity.domain, await grid.record(0));
   const places = candidates(chart, velocity.domain);
-  const step = chooseStep(chart, places, grid.times);
-  const [every, end] = [STEPS_PER_FRAME, FRAMES * STEPS_PER_FRAME].map((steps) =>
-    Number((steps * step).toPrecision(12)),
+  const unit = chooseUnit(chart, places, grid.times);
+  const [every, end] = [UNITS_PER_FRAME, FRAMES * UNITS_PER_FRAME].map((units) =>
+    Number((units * unit).toPrecision(12)),
   );
   const release = chooseRelease(chart, places, end);
   const { x, y } = release;
@@ -198,7 +199,7 @@ export async function starterScenario(velocity: VelocityFile, paths: readonly st
     domain: { x: [...domain.x], y: [...domain.y] },
     ...(chart.periodic && !zoomed ? { boundary: { x: 'periodic' } } : {}),
     initial: `exp(-(${squaredOffset('x', x, radius / chart.shrink(y))} + ${squaredOffset('y', y, radius)}))`,
-    time: { end, step },
+    time: { end },
     nodes: { max: 20_000 },
     output: { every },
   };

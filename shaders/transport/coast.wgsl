@@ -1,0 +1,75 @@
+// Interpolation beside land. geometry/region/coast.ts and cpu/coast.ts are its twins.
+
+fn grid_indices(point: vec2f) -> vec2f {
+  let column = place_among(0u, span.grid_size.x, point.x);
+  let row = place_among(span.grid_size.x, span.grid_size.y, point.y);
+  return vec2f(f32(column.index) + column.share, f32(row.index) + row.share);
+}
+
+fn land_at(indices: vec2u) -> bool {
+  return (cell_byte(indices.y * span.grid_size.x + indices.x) & 1u) != 0u;
+}
+
+fn is_land(point: vec2f) -> bool {
+  return land_at(vec2u(grid_indices(point) + 0.5));
+}
+
+// Looks at each place where a segment, given in grid indices, crosses a column, a row or a diagonal.
+fn blocks(start: vec2f, end: vec2f) -> bool {
+  let starts = vec4f(start, start.x - start.y, start.x + start.y);
+  let ends = vec4f(end, end.x - end.y, end.x + end.y);
+  // The indices themselves are rounded, so the hair cannot be thinner than that.
+  let hair = max(HAIR, 4e-7 * f32(span.grid_size.x + span.grid_size.y));
+  for (var family = 0; family < 4; family++) {
+    let a = starts[family];
+    let b = ends[family];
+    for (var line = floor(min(a, b)) + 1.0; line <= max(a, b); line += 1.0) {
+      let at = max(vec2f(), start + (line - a) / (b - a) * (end - start));
+      let nearest = floor(at + 0.5);
+      if (abs(at.x - nearest.x) + abs(at.y - nearest.y) < hair && land_at(vec2u(nearest))) {
+        return true;
+      }
+      let cell = min(span.grid_size - 2u, vec2u(at));
+      let dam = cell_byte(cell.y * span.grid_size.x + cell.x) >> 1u;
+      let first = select(vec2u(cell.x, u32(line)), vec2u(u32(line), cell.y), family == 0);
+      let second = first + select(vec2u(1u, 0u), vec2u(0u, 1u), family == 0);
+      if ((family < 2 && land_at(first) && land_at(second)) || (family >= 2 && dam == select(u32(FALLING_DAM), RISING_DAM, family == 2))) {
+        return true;
+      }
+    }
+  }
+  return false;
+}
+
+// A node's value times its weight, and the weight, which is 0 beyond land.
+fn share_of(id: u32, point: vec2f, indices: vec2f) -> vec2f {
+  let node = nodes[id];
+  let offset = node.point - point;
+  return vec2f(node.value, 1.0) * select(1.0 / (dot(offset, offset) + 1e-20), 0.0, blocks(indices, grid_indices(node.point)));
+}
+
+fn value_by_the_coast(triangle: i32, point: vec2f) -> f32 {
+  let ids = vec4u(corners_of(triangle));
+  let indices = grid_indices(point);
+  var sums = vec2f();
+  for (var side = 0; side < 3; side++) {
+    sums += share_of(ids[side], point, indices);
+  }
+  for (var side = 0; side < 3 && sums.y == 0.0; side++) {
+    for (var spoke = fans[ids[side]]; spoke < fans[ids[side] + 1u]; spoke++) {
+      if (spoke_at(spoke).hub == ids[side]) {
+        sums += share_of(tip_at(spoke), point, indices);
+      }
+    }
+  }
+  if (sums.y > 0.0) {
+    return sums.x / sums.y;
+  }
+
+  // A pocket with no node in it takes the value on land, which no current has changed.
+  var donor = ids.x;
+  for (var side = 1; side < 3; side++) {
+    donor = select(donor, ids[side], is_land(nodes[ids[side]].point));
+  }
+  return nodes[donor].value;
+}

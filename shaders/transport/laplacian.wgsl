@@ -1,0 +1,94 @@
+// The Laplacian of linear elements, and its defect. cpu/laplacian.ts is its twin, and explains the method.
+
+// A wedge's spokes, its parts of their weights, twice its true area and twice that in the frame. All are 0 unless it is
+// whole; `mass` counts if land divides it too.
+struct Wedge {
+  a: vec2f,
+  b: vec2f,
+  parts: vec2f,
+  twice: f32,
+  plain: f32,
+  mass: f32,
+}
+
+fn wedge_at(node: u32, at: u32) -> Wedge {
+  let spoke = spoke_at(at);
+  let hub = column_pair(PLACE, spoke.hub);
+  let first = column_pair(PLACE, spoke.tip);
+  let second = column_pair(PLACE, tip_after(node, at));
+  let metric = vec2f((width_at(hub.y).x + width_at(first.y).x + width_at(second.y).x) / 3.0, 1.0);
+  let a = (first - hub) * metric;
+  let b = (second - hub) * metric;
+  let twice = max(abs(cross_of(a, b)), 2.0 * SLIVER * (dot(a, a) + dot(b, b - a)) + 1e-30);
+  let whole = f32(spoke.wedge == WEDGE);
+  let parts = whole * 0.5 * vec2f(dot(b, b - a), dot(a, a - b)) / twice;
+  let mass = select(twice / 6.0, 0.0, spoke.wedge == NO_WEDGE);
+  return Wedge(whole * (first - hub), whole * (second - hub), parts, whole * twice, whole * twice / metric.x, mass);
+}
+
+// job.numbers: the spectral radius.
+fn assemble(node: u32) {
+  var mass = 0.0;
+  var row_sum = 0.0;
+  var plain_areas = 1e-30;
+  var centroid = vec2f();
+  var last = wedge_at(node, fans[node + 1u] - 1u);
+  for (var at = fans[node]; at < fans[node + 1u]; at++) {
+    let own = wedge_at(node, at);
+    let turned = own.b - last.a;
+    let ahead = (own.parts.x + own.parts.y) * own.b - own.parts.x * own.a;
+    let behind = (last.parts.x + last.parts.y) * last.a - last.parts.y * last.b;
+    let weight = own.parts.x + last.parts.y;
+    weights[at] = Weights(vec2f(turned.y, -turned.x), (ahead + behind) / 6.0, weight, own.twice + last.twice);
+    row_sum += 2.0 * max(weight, 0.0);
+    mass += own.mass;
+    plain_areas += own.plain;
+    centroid += own.twice * (own.a + own.b);
+    last = own;
+  }
+  let per_mass = 1.0 / max(mass, row_sum / job.numbers.x);
+  for (var at = fans[node]; at < fans[node + 1u]; at++) {
+    let raw = weights[at];
+    let gradient = raw.gradient / plain_areas;
+    let unlump = -(raw.unlump + dot(centroid, gradient)) * per_mass / 48.0;
+    weights[at] = Weights(gradient, raw.bend * per_mass, raw.laplacian * per_mass, unlump);
+  }
+}
+
+fn laplacian_at(node: u32, name: u32) -> f32 {
+  let value = column(name, node);
+  var sum = 0.0;
+  for (var at = fans[node]; at < fans[node + 1u]; at++) {
+    sum += weights[at].laplacian * (column(name, tip_at(at)) - value);
+  }
+  return sum;
+}
+
+fn defect_gradients(node: u32) {
+  let value = column(HALFWAY, node);
+  var sums = vec3f();
+  for (var at = fans[node]; at < fans[node + 1u]; at++) {
+    sums += vec3f(weights[at].gradient, weights[at].laplacian) * (column(HALFWAY, tip_at(at)) - value);
+  }
+  set_column_pair(GRADIENT, node, sums.xy);
+  set_column(RATE, node, sums.z);
+}
+
+fn defect_bends(node: u32) {
+  let gradient = column_pair(GRADIENT, node);
+  var sum = 0.0;
+  for (var at = fans[node]; at < fans[node + 1u]; at++) {
+    sum += dot(weights[at].bend, column_pair(GRADIENT, tip_at(at)) - gradient);
+  }
+  set_column(DEFECT, node, sum);
+  set_column(RATE, node, column(RATE, node) + sum);
+}
+
+fn defect_moments(node: u32) {
+  let rate = column(RATE, node);
+  var sum = 0.0;
+  for (var at = fans[node]; at < fans[node + 1u]; at++) {
+    sum += weights[at].unlump * (column(RATE, tip_at(at)) - rate);
+  }
+  set_column(DEFECT, node, column(DEFECT, node) + sum);
+}

@@ -1,0 +1,163 @@
+import { type Fans, NO_WEDGE, WEDGE } from '../../../geometry/mesh/fans.js';
+import type { Frame } from '../../../geometry/surface/frame.js';
+
+/** A triangle counts as having at least this share of the sum of its squared sides for twice its area. */
+export const SLIVER = 2e-3;
+
+/** A spoke's weights in the defect: in the gradient, on the change of the gradient along it, and in the unlumping. */
+const [GRADIENT, BEND, UNLUMP, STRIDE] = [0, 2, 4, 5];
+
+/**
+ * The Laplacian of linear elements with lumped masses, (L u)_i = sum_j w_ij (u_j - u_i) / m_i, with w_ij half the sum
+ * of the cotangents opposite the edge. It is symmetric in the masses, so it is stable and keeps the integral, and
+ * nothing passes a side or land. shaders/transport/laplacian.wgsl is its twin.
+ */
+export class Laplacian {
+  /** w_ij / m_i for each spoke. */
+  readonly weights: Float64Array;
+  /** They only correct an error, so f32 serves. */
+  private readonly corrections: Float32Array;
+  private readonly gradients: Float64Array;
+  private readonly rates: Float64Array;
+
+  constructor(
+    private readonly frame: Frame,
+    readonly fans: Fans,
+  ) {
+    this.weights = new Float64Array(fans.tips.length);
+    this.corrections = new Float32Array(STRIDE * fans.tips.length);
+    this.gradients = new Float64Array(2 * (fans.starts.length - 1));
+    this.rates = new Float64Array(fans.starts.length - 1);
+  }
+
+  /** A node that would have an eigenvalue beyond `spectralRadius` gets more mass, so that a close pair costs no time. */
+  assemble(points: Float64Array, spectralRadius: number): void {
+    const { frame, weights, corrections } = this;
+    const { starts, tips, hubs, mostSpokes } = this.fans;
+    const widths = frame.geographic ? this.rates.map((_, node) => frame.widthAt(points[2 * node + 1])) : null;
+    // For each wedge: its spokes a and b, its parts of their weights, and twice its area. All are 0 where there is none.
+    const wedges = new Float64Array(7 * mostSpokes);
+    for (let node = 0; node + 1 < starts.length; node++) {
+      const first = starts[node];
+      const count = starts[node + 1] - first;
+      let mass = 0;
+      let plainAreas = 1e-300;
+      let centroidX = 0;
+      let centroidY = 0;
+      for (let k = 0; k < count; k++) {
+        const kind = hubs[first + k] & 3;
+        const hub = hubs[first + k] >> 2;
+        const a = tips[first + k];
+        const b = tips[k + 1 < count ? first + k + 1 : first];
+        const ax = points[2 * a] - points[2 * hub];
+        const ay = points[2 * a + 1] - points[2 * hub + 1];
+        const bx = points[2 * b] - points[2 * hub];
+        const by = points[2 * b + 1] - points[2 * hub + 1];
+        const width = widths === null ? 1 : (widths[hub] + widths[a] + widths[b]) / 3;
+        const aa = width * width * ax * ax + ay * ay;
+        const bb = width * width * bx * bx + by * by;
+        const ab = width * width * ax * bx + ay * by;
+        const signed = width * (ax * by - ay * bx);
+        const least = 2 * SLIVER * (aa + bb - ab) + 1e-300;
+        const twice = signed > least ? signed : Math.max(-signed, least);
+        if (kind !== NO_WEDGE) mass += twice / 6;
+        if (kind !== WEDGE) {
+          wedges.fill(0, 7 * k, 7 * k + 7);
+          continue;
+        }
+        const inverse = 0.5 / twice;
+        wedges[7 * k] = ax;
+        wedges[7 * k + 1] = ay;
+        wedges[7 * k + 2] = bx;
+        wedges[7 * k + 3] = by;
+        wedges[7 * k + 4] = (bb - ab) * inverse;
+        wedges[7 * k + 5] = (aa - ab) * inverse;
+        wedges[7 * k + 6] = twice;
+        plainAreas += widths === null ? twice : twice / width;
+        centroidX += twice * (ax + bx);
+        centroidY += twice * (ay + by);
+      }
+
+      let rowSum = 0;
+      for (let k = 0, last = 7 * (count - 1); k < count; last = 7 * k++) {
+        const weight = wedges[7 * k + 4] + wedges[last + 5];
+        if (weight > 0) rowSum += 2 * weight;
+      }
+      const perMass = 1 / (mass * spectralRadius > rowSum ? mass : rowSum / spectralRadius);
+      const perArea = 1 / plainAreas;
+      for (let k = 0, last = 7 * (count - 1); k < count; last = 7 * k++) {
+        const own = 7 * k;
+        const at = STRIDE * (first + k);
+        const gradientX = (wedges[own + 3] - wedges[last + 1]) * perArea;
+        const gradientY = (wedges[last] - wedges[own + 2]) * perArea;
+        weights[first + k] = (wedges[own + 4] + wedges[last + 5]) * perMass;
+        corrections[at + GRADIENT] = gradientX;
+        corrections[at + GRADIENT + 1] = gradientY;
+        for (let axis = 0; axis < 2; axis++) {
+          const ahead =
+            (wedges[own + 4] + wedges[own + 5]) * wedges[own + 2 + axis] - wedges[own + 4] * wedges[own + axis];
+          const behind =
+            (wedges[last + 4] + wedges[last + 5]) * wedges[last + axis] - wedges[last + 5] * wedges[last + 2 + axis];
+          corrections[at + BEND + axis] = (ahead + behind) * perMass * (1 / 6);
+        }
+        const moments = wedges[own + 6] + wedges[last + 6] + centroidX * gradientX + centroidY * gradientY;
+        corrections[at + UNLUMP] = -moments * perMass * (1 / 48);
+      }
+    }
+  }
+
+  at(node: number, values: Float64Array): number {
+    const { weights } = this;
+    const { starts, tips } = this.fans;
+    const value = values[node];
+    let sum = 0;
+    for (let spoke = starts[node], end = starts[node + 1]; spoke < end; spoke++) {
+      sum += weights[spoke] * (values[tips[spoke]] - value);
+    }
+    return sum;
+  }
+
+  /**
+   * What L u lacks of the true Laplacian. The gradients at the ends of each edge give the field's bend along it, and
+   * with those bends the fluxes are those of a quadratic field. The result is then the Laplacian's mean under the node's
+   * hat function, and a last sweep takes off what the hat's first and second moments add to that.
+   */
+  defect(values: Float64Array, defects: Float64Array): void {
+    const { weights, corrections, gradients, rates } = this;
+    const { starts, tips } = this.fans;
+    for (let node = 0; node < values.length; node++) {
+      let x = 0;
+      let y = 0;
+      let rate = 0;
+      for (let spoke = starts[node], end = starts[node + 1]; spoke < end; spoke++) {
+        const rise = values[tips[spoke]] - values[node];
+        x += corrections[STRIDE * spoke + GRADIENT] * rise;
+        y += corrections[STRIDE * spoke + GRADIENT + 1] * rise;
+        rate += weights[spoke] * rise;
+      }
+      gradients[2 * node] = x;
+      gradients[2 * node + 1] = y;
+      rates[node] = rate;
+    }
+    for (let node = 0; node < values.length; node++) {
+      const x = gradients[2 * node];
+      const y = gradients[2 * node + 1];
+      let sum = 0;
+      for (let spoke = starts[node], end = starts[node + 1]; spoke < end; spoke++) {
+        const tip = 2 * tips[spoke];
+        sum +=
+          corrections[STRIDE * spoke + BEND] * (gradients[tip] - x) +
+          corrections[STRIDE * spoke + BEND + 1] * (gradients[tip + 1] - y);
+      }
+      defects[node] = sum;
+      rates[node] += sum;
+    }
+    for (let node = 0; node < values.length; node++) {
+      let sum = 0;
+      for (let spoke = starts[node], end = starts[node + 1]; spoke < end; spoke++) {
+        sum += corrections[STRIDE * spoke + UNLUMP] * (rates[tips[spoke]] - rates[node]);
+      }
+      defects[node] += sum;
+    }
+  }
+}

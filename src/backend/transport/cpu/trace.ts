@@ -1,0 +1,204 @@
+import { RunError } from '../../../errors.js';
+import type { Axis } from '../../../geometry/surface/frame.js';
+import type { Model } from '../types.js';
+
+const BLOCK = 256;
+const STAGE_TIMES = [0, 0.5, 0.5, 1, 1];
+const STAGE_WEIGHTS = [1 / 6, 1 / 3, 1 / 3, 1 / 6];
+
+/** Paths, which `trace` extends in place. Points are not wrapped at periodic sides. */
+export interface Paths {
+  readonly points: Float64Array;
+  /** When each path first crossed an open side; NaN until it does. */
+  readonly exitTimes: Float64Array;
+  /** If they are given, the source acts on them. */
+  readonly values?: Float64Array;
+  /** If it is given, the integral of div v along each path is added to it. */
+  readonly growth?: Float64Array;
+}
+
+/** A stretch of time, forwards or backwards, taken in so many Runge-Kutta steps. Each path may have its own ends. */
+export interface Leg {
+  readonly from: number | Float64Array;
+  readonly to: number | Float64Array;
+  readonly substeps: number;
+  /** If it is true, a path goes on beyond an open side, with the velocity on that side. Otherwise it ends there. */
+  readonly passesSides?: boolean;
+}
+
+export function startPaths(points: Float64Array): Paths {
+  return { points: points.slice(), exitTimes: new Float64Array(points.length / 2).fill(Number.NaN) };
+}
+
+class Columns {
+  readonly x = new Float64Array(BLOCK);
+  readonly y = new Float64Array(BLOCK);
+  readonly u = new Float64Array(BLOCK);
+}
+
+/** The share of a step at which a path passes an open side, on the parabola that starts with the slope `first`. */
+function exitShare(axis: Axis, from: number, first: number, change: number): number {
+  const chord = axis.exitShare(from, from + change);
+  if (!(chord <= 1)) return Infinity;
+  const discriminant = first * first + 4 * (change - first) * chord * change;
+  const denominator = first + Math.sign(change) * Math.sqrt(Math.max(0, discriminant));
+  return denominator * change > 0 ? Math.min(1, (2 * chord * change) / denominator) : chord;
+}
+
+/**
+ * Classical Runge-Kutta for dx/dt = v(x, t) and du/dt = source, a block of points at a time.
+ * shaders/transport/trace.wgsl is its twin.
+ */
+export class Tracer {
+  private readonly now = new Columns();
+  private readonly stage = new Columns();
+  private readonly rate = new Columns();
+  private readonly firstRate = new Columns();
+  private readonly change = new Columns();
+  private readonly user = new Columns();
+  private readonly starts = new Float64Array(BLOCK);
+  private readonly steps = new Float64Array(BLOCK);
+  private readonly times = new Float64Array(BLOCK);
+  private readonly divergence = new Float64Array(BLOCK);
+
+  constructor(private readonly model: Model) {}
+
+  trace(paths: Paths, leg: Leg): void {
+    const { points, values } = paths;
+    const { from, to, substeps } = leg;
+    const withSource = values !== undefined && this.model.source !== null;
+    if (!(withSource || this.model.flow)) return;
+    const { now, starts, steps } = this;
+    const inStep = typeof from === 'number' && typeof to === 'number';
+    for (let first = 0; first < points.length / 2; first += BLOCK) {
+      const count = Math.min(BLOCK, points.length / 2 - first);
+      for (let i = 0; i < count; i++) {
+        now.x[i] = points[2 * (first + i)];
+        now.y[i] = points[2 * (first + i) + 1];
+        starts[i] = typeof from === 'number' ? from : from[first + i];
+        steps[i] = ((typeof to === 'number' ? to : to[first + i]) - starts[i]) / substeps;
+      }
+      if (withSource) now.u.set(values.subarray(first, first + count));
+      for (let taken = 0; taken < substeps; taken++) {
+        this.sumStages(taken, inStep, count, withSource, paths.growth !== undefined);
+        this.move(paths, first, count, taken, leg.passesSides ?? false);
+      }
+      for (let i = 0; i < count; i++) {
+        points[2 * (first + i)] = now.x[i];
+        points[2 * (first + i) + 1] = now.y[i];
+      }
+      if (withSource) values.set(now.u.subarray(0, count), first);
+    }
+  }
+
+  private sumStages(taken: number, inStep: boolean, count: number, withSource: boolean, grows: boolean): void {
+    const { now, stage, change, starts, steps, times } = this;
+    const { flow, frame } = this.model;
+    const { x: xAxis, y: yAxis } = frame;
+    for (let i = 0; i < count; i++) {
+      stage.x[i] = xAxis.confine(now.x[i]);
+      stage.y[i] = yAxis.confine(now.y[i]);
+      stage.u[i] = now.u[i];
+      change.x[i] = change.y[i] = change.u[i] = 0;
+    }
+    for (let k = 0; k < 4; k++) {
+      for (let i = 0; i < (inStep ? 1 : count); i++) times[i] = starts[i] + (taken + STAGE_TIMES[k]) * steps[i];
+      const t = inStep ? times[0] : times;
+      const weight = STAGE_WEIGHTS[k];
+      const ahead = STAGE_TIMES[k + 1];
+      if (withSource) this.addSource(t, weight, ahead, count);
+      if (!flow) continue;
+      const { x: vx, y: vy } = k === 0 ? this.firstRate : this.rate;
+      const divergence = grows && k === 2 ? this.divergence : undefined;
+      flow.velocityAt({ count, x: stage.x, y: stage.y, t, vx, vy, divergence });
+      for (let i = 0; i < count; i++) {
+        const dx = steps[i] * vx[i];
+        const dy = steps[i] * vy[i];
+        change.x[i] += weight * dx;
+        change.y[i] += weight * dy;
+        stage.x[i] = xAxis.confine(now.x[i] + ahead * dx);
+        stage.y[i] = yAxis.confine(now.y[i] + ahead * dy);
+      }
+    }
+  }
+
+  private addSource(t: number | Float64Array, weight: number, ahead: number, count: number): void {
+    const { now, stage, rate, change, user, steps } = this;
+    const { frame, source } = this.model;
+    for (let i = 0; i < count; i++) {
+      user.x[i] = frame.x.toUser(stage.x[i]);
+      user.y[i] = frame.y.toUser(stage.y[i]);
+    }
+    source?.evaluate({ x: user.x, y: user.y, t, u: stage.u }, rate.u, count);
+    for (let i = 0; i < count; i++) {
+      change.u[i] += weight * steps[i] * rate.u[i];
+      stage.u[i] = now.u[i] + ahead * steps[i] * rate.u[i];
+    }
+  }
+
+  private move({ exitTimes, growth }: Paths, first: number, count: number, taken: number, passesSides: boolean): void {
+    const { now, change, firstRate, starts, steps, divergence } = this;
+    const { frame } = this.model;
+    for (let i = 0; i < count; i++) {
+      const isOutside = !Number.isNaN(exitTimes[first + i]);
+      if (isOutside && !passesSides) continue;
+      const x = now.x[i];
+      const y = now.y[i];
+      const dx = change.x[i];
+      const dy = change.y[i];
+      if (!isOutside && !(Math.abs(x + dx) <= frame.halfX && Math.abs(y + dy) <= frame.halfY)) {
+        const time = starts[i] + taken * steps[i];
+        if (!Number.isFinite(dx + dy)) {
+          throw new RunError(
+            `The velocity is not finite near ${frame.describe(frame.x.confine(x), frame.y.confine(y))} at t = ${time}. ` +
+              'Give one that is finite on the whole domain for the whole run.',
+          );
+        }
+        const firstX = steps[i] * firstRate.x[i];
+        const firstY = steps[i] * firstRate.y[i];
+        const exitX = exitShare(frame.x, x, firstX, dx);
+        const exitY = exitShare(frame.y, y, firstY, dy);
+        const share = Math.min(exitX, exitY);
+        if (share <= 1) exitTimes[first + i] = time + share * steps[i];
+        if (share <= 1 && !passesSides) {
+          now.x[i] = frame.x.confine(x + (share === exitX ? dx : share * (firstX + share * (dx - firstX))));
+          now.y[i] = frame.y.confine(y + (share === exitY ? dy : share * (firstY + share * (dy - firstY))));
+          if (growth) growth[first + i] += share * steps[i] * divergence[i];
+          continue;
+        }
+        now.x[i] = frame.x.stopAtWall(x + dx);
+        now.y[i] = frame.y.stopAtWall(y + dy);
+      } else if (isOutside) {
+        now.x[i] = frame.x.stopAtWall(x + (dx || 0));
+        now.y[i] = frame.y.stopAtWall(y + (dy || 0));
+      } else {
+        now.x[i] = x + dx;
+        now.y[i] = y + dy;
+      }
+      now.u[i] += change.u[i];
+      if (growth) growth[first + i] += steps[i] * divergence[i];
+    }
+  }
+}
+
+/** The velocity at points, as pairs, and its divergence if there is room for that. */
+export function velocityAt(
+  { flow }: Model,
+  points: Float64Array,
+  t: number | Float64Array,
+  divergence?: Float64Array,
+): Float64Array {
+  const count = points.length / 2;
+  const [x, y, vx, vy] = Array.from({ length: 4 }, () => new Float64Array(count));
+  for (let i = 0; i < count; i++) {
+    x[i] = points[2 * i];
+    y[i] = points[2 * i + 1];
+  }
+  flow?.velocityAt({ count, x, y, t, vx, vy, divergence });
+  const pairs = new Float64Array(points.length);
+  for (let i = 0; i < count; i++) {
+    pairs[2 * i] = vx[i];
+    pairs[2 * i + 1] = vy[i];
+  }
+  return pairs;
+}

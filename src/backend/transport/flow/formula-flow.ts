@@ -1,0 +1,53 @@
+import type { Formula } from '../../../formula/formula.js';
+import type { Frame } from '../../../geometry/surface/frame.js';
+
+export interface FormulaPair {
+  readonly x: Formula;
+  readonly y: Formula;
+}
+
+/** Points of the domain at one time or at a time each, with room for the flow there. */
+export interface FlowBlock {
+  readonly count: number;
+  readonly x: Float64Array;
+  readonly y: Float64Array;
+  readonly t: number | Float64Array;
+  readonly vx: Float64Array;
+  readonly vy: Float64Array;
+  /** Filled in only if it is given. */
+  readonly divergence?: Float64Array;
+}
+
+export class FormulaFlow {
+  /** The two terms of the divergence. */
+  readonly slopes: FormulaPair;
+
+  constructor(
+    readonly formulas: FormulaPair,
+    private readonly frame: Frame,
+  ) {
+    this.slopes = { x: formulas.x.derivative('x'), y: formulas.y.derivative('y') };
+  }
+
+  /** Overwrites the points. */
+  velocityAt({ count, x, y, t, vx, vy, divergence }: FlowBlock): void {
+    const { x: xAxis, y: yAxis } = this.frame;
+    for (let i = 0; i < count; i++) {
+      x[i] = xAxis.toUser(x[i]);
+      y[i] = yAxis.toUser(y[i]);
+    }
+    const inputs = { x, y, t, u: 0 };
+    if (divergence) {
+      this.slopes.x.evaluate(inputs, vx, count);
+      this.slopes.y.evaluate(inputs, vy, count);
+      // A velocity may be finite where its slope is not, as at the tip of a cone.
+      for (let i = 0; i < count; i++) divergence[i] = Number.isFinite(vx[i] + vy[i]) ? vx[i] + vy[i] : 0;
+    }
+    this.formulas.x.evaluate(inputs, vx, count);
+    this.formulas.y.evaluate(inputs, vy, count);
+    for (let i = 0; i < count; i++) {
+      vx[i] *= xAxis.scale;
+      vy[i] *= yAxis.scale;
+    }
+  }
+}

@@ -1,0 +1,144 @@
+import { fractionalIndex } from '../../../geometry/grid-axis.js';
+import { Coast, FALLING_DAM, RISING_DAM } from '../../../geometry/region/coast.js';
+import type { Frame } from '../../../geometry/surface/frame.js';
+import type { VelocityGrid } from '../../../geometry/velocity-grid.js';
+import type { FlowBlock } from './formula-flow.js';
+
+/** The records of one time span fit in this much memory, and so in one GPU binding. */
+const WINDOW_BYTES = 64 * 2 ** 20;
+
+/**
+ * The flow stops where moving corners have less than this weight. A path that crept any closer to a line of land could
+ * be rounded to its other side.
+ */
+export const ASHORE = 1e-3;
+
+export interface VelocityRecord {
+  readonly time: number;
+  readonly velocity: Float32Array;
+  /** The most grid cells that anything crosses in a second. */
+  readonly cellRate: number;
+}
+
+/** A gridded velocity, bilinear in space and linear in time, of which only the records in use are held. */
+export class GridFlow {
+  readonly x: Float64Array;
+  readonly y: Float64Array;
+  readonly coast: Coast | null;
+  /** Frame units in a metre. */
+  readonly perMetre: number;
+  window: readonly VelocityRecord[] = [];
+  private readonly held = new Map<number, VelocityRecord>();
+
+  constructor(
+    private readonly grid: VelocityGrid,
+    private readonly frame: Frame,
+  ) {
+    this.x = grid.x.map((x) => frame.x.fromUser(x));
+    this.y = grid.y.map((y) => frame.y.fromUser(y));
+    this.coast = grid.land?.includes(1) ? new Coast(this.x, this.y, grid.land) : null;
+    this.perMetre = frame.y.scale / grid.metresPerUnit;
+  }
+
+  /** The latest time that one window can reach from this one. */
+  horizon(from: number): number {
+    const { times } = this.grid;
+    const records = Math.max(2, Math.floor(WINDOW_BYTES / (8 * this.x.length * this.y.length)));
+    const last = Math.floor(fractionalIndex(times, from)) + records - 1;
+    return last < times.length - 1 ? times[last] : Infinity;
+  }
+
+  /** Makes the window cover these times. */
+  async load(from: number, to: number): Promise<void> {
+    const { times } = this.grid;
+    const first = Math.floor(fractionalIndex(times, from));
+    const window: VelocityRecord[] = [];
+    // Planning looks ahead, so later records are kept.
+    for (const index of this.held.keys()) if (index < first) this.held.delete(index);
+    for (let index = first; index <= Math.ceil(fractionalIndex(times, to)); index++) {
+      const record = this.held.get(index) ?? (await this.read(index));
+      this.held.set(index, record);
+      window.push(record);
+    }
+    if (window.length !== this.window.length || window[0] !== this.window[0]) this.window = window;
+  }
+
+  /** shaders/transport/grid-flow.wgsl is its twin. */
+  velocityAt({ count, x, y, t, vx, vy, divergence }: FlowBlock): void {
+    const { window, frame, x: xTicks, y: yTicks } = this;
+    const width = xTicks.length;
+    const dams = this.coast?.dams;
+    let { velocity: early } = window[0];
+    let late = early;
+    let share = 0;
+    for (let i = 0; i < count; i++) {
+      if (i === 0 || typeof t !== 'number') {
+        const time = typeof t === 'number' ? t : t[i];
+        let index = 0;
+        while (index + 2 < window.length && window[index + 1].time < time) index++;
+        const [before, after] = [window[index], window[Math.min(index + 1, window.length - 1)]];
+        early = before.velocity;
+        late = after.velocity;
+        share = after === before ? 0 : Math.max(0, Math.min(1, (time - before.time) / (after.time - before.time)));
+      }
+      const atX = fractionalIndex(xTicks, x[i]);
+      const atY = fractionalIndex(yTicks, y[i]);
+      const column = Math.min(width - 2, atX | 0);
+      const row = Math.min(yTicks.length - 2, atY | 0);
+      const p = atX - column;
+      const q = atY - row;
+      const cell = row * width + column;
+      const a = 2 * cell;
+      const c = 2 * (cell + width);
+      const east00 = early[a] + share * (late[a] - early[a]);
+      const north00 = early[a + 1] + share * (late[a + 1] - early[a + 1]);
+      const east10 = early[a + 2] + share * (late[a + 2] - early[a + 2]);
+      const north10 = early[a + 3] + share * (late[a + 3] - early[a + 3]);
+      const east01 = early[c] + share * (late[c] - early[c]);
+      const north01 = early[c + 1] + share * (late[c + 1] - early[c + 1]);
+      const east11 = early[c + 2] + share * (late[c + 2] - early[c + 2]);
+      const north11 = early[c + 3] + share * (late[c + 3] - early[c + 3]);
+
+      // A dammed cell is two linear triangles, so that the flow stops at the dam.
+      const dam = dams ? dams[cell] : 0;
+      const both = dam === RISING_DAM ? Math.min(p, q) : dam === FALLING_DAM ? Math.max(0, p + q - 1) : p * q;
+      const moving =
+        (east00 !== 0 || north00 !== 0 ? 1 - p - q + both : 0) +
+        (east10 !== 0 || north10 !== 0 ? p - both : 0) +
+        (east01 !== 0 || north01 !== 0 ? q - both : 0) +
+        (east11 !== 0 || north11 !== 0 ? both : 0);
+      const perMetre = moving < ASHORE ? 0 : this.perMetre;
+      const east = east00 * (1 - p - q + both) + east10 * (p - both) + east01 * (q - both) + east11 * both;
+      const north = north00 * (1 - p - q + both) + north10 * (p - both) + north01 * (q - both) + north11 * both;
+      const narrowing = frame.widthAt(y[i]);
+      vx[i] = (east * perMetre) / narrowing;
+      vy[i] = north * perMetre;
+      if (!divergence) continue;
+
+      const bothByP = dam === RISING_DAM ? Number(p < q) : dam === FALLING_DAM ? Number(p + q > 1) : q;
+      const bothByQ = dam === RISING_DAM ? Number(p >= q) : dam === FALLING_DAM ? bothByP : p;
+      const eastByP = (east10 - east00) * (1 - bothByP) + (east11 - east01) * bothByP;
+      const northByQ = (north01 - north00) * (1 - bothByQ) + (north11 - north10) * bothByQ;
+      const alongX = eastByP / (xTicks[column + 1] - xTicks[column]) + north * frame.widthSlopeAt(y[i]);
+      divergence[i] = perMetre * (alongX / narrowing + northByQ / (yTicks[row + 1] - yTicks[row]));
+    }
+  }
+
+  private async read(index: number): Promise<VelocityRecord> {
+    const { x, y } = this;
+    const velocity = await this.grid.record(index);
+    const gap = (ticks: Float64Array, i: number): number => (i > 0 ? ticks[i] - ticks[i - 1] : ticks[1] - ticks[0]);
+    let rate = 0;
+    for (let row = 0, at = 0; row < y.length; row++) {
+      const width = this.frame.widthAt(y[row]);
+      for (let column = 0; column < x.length; column++, at += 2) {
+        rate = Math.max(
+          rate,
+          Math.abs(velocity[at]) / (width * gap(x, column)),
+          Math.abs(velocity[at + 1]) / gap(y, row),
+        );
+      }
+    }
+    return { time: this.grid.times[index], velocity, cellRate: rate * this.perMetre };
+  }
+}

@@ -1,0 +1,77 @@
+import { nodesOnSide } from '../region/rectangle.js';
+import type { Frame } from '../surface/frame.js';
+import { NONE, previousEdge } from './half-edges.js';
+import type { Triangulation } from './triangulation.js';
+
+/** What lies between a spoke and the next: nothing, a triangle that land divides, or a whole one. */
+export const NO_WEDGE = 0;
+export const CUT_WEDGE = 1;
+export const WEDGE = 2;
+
+/**
+ * The triangles at each node, as spokes in anticlockwise order. The first follows the last. A node on a
+ * periodic side also has the fans of its images on the other sides, so the seam is no boundary.
+ */
+export interface Fans {
+  /** The spokes of node i are those from starts[i] up to starts[i + 1]. */
+  readonly starts: Int32Array;
+  /** The node at the outer end of each spoke. */
+  readonly tips: Int32Array;
+  /** Four times the node at its inner end, plus the kind of wedge that follows it. */
+  readonly hubs: Int32Array;
+  readonly mostSpokes: number;
+}
+
+/** The nodes that are one point of a periodic domain, for each such node. */
+function imagesOf(frame: Frame, { points, boundary }: Triangulation): Map<number, number[]> {
+  const byPlace = new Map<string, number[]>();
+  const images = new Map<number, number[]>();
+  const fold = (value: number, { periodic, half }: Frame['x']): number => (periodic && value === half ? -half : value);
+  for (const axis of [0, 1] as const) {
+    if (!(axis === 0 ? frame.x : frame.y).periodic) continue;
+    for (const node of ([-1, 1] as const).flatMap((sign) => [
+      ...nodesOnSide(frame, { axis, sign }, points, boundary),
+    ])) {
+      if (images.has(node)) continue;
+      const place = `${fold(points[2 * node], frame.x)} ${fold(points[2 * node + 1], frame.y)}`;
+      const group = byPlace.get(place) ?? [];
+      group.push(node);
+      byPlace.set(place, group);
+      images.set(node, group);
+    }
+  }
+  return images;
+}
+
+/** `cut` has 1 for each triangle that land divides. */
+export function buildFans(frame: Frame, mesh: Triangulation, cut: Uint8Array | null): Fans {
+  const { count, rings, ringStarts, edges, twins } = mesh;
+  const images = imagesOf(frame, mesh);
+  let room = ringStarts[count];
+  for (const group of images.values()) for (const node of group) room += ringStarts[node + 1] - ringStarts[node];
+  const starts = new Int32Array(count + 1);
+  const tips = new Int32Array(room);
+  const hubs = new Int32Array(room);
+  let filled = 0;
+  let mostSpokes = 0;
+
+  const addFan = (hub: number, isOpen: boolean): void => {
+    const first = ringStarts[hub];
+    const last = ringStarts[hub + 1] - (isOpen ? 1 : 0);
+    for (let at = first, edge = edges[hub]; at < last; at++) {
+      tips[filled] = rings[at];
+      hubs[filled++] = 4 * hub + (cut?.[edge >> 2] ? CUT_WEDGE : WEDGE);
+      if (cut && edge !== NONE) edge = twins[previousEdge(edge)];
+    }
+    if (!isOpen) return;
+    tips[filled] = rings[last];
+    hubs[filled++] = 4 * hub + NO_WEDGE;
+  };
+  for (let node = 0; node < count; node++) {
+    if (twins[edges[node]] === NONE) for (const hub of images.get(node) ?? [node]) addFan(hub, true);
+    else addFan(node, false);
+    starts[node + 1] = filled;
+    mostSpokes = Math.max(mostSpokes, filled - starts[node]);
+  }
+  return { starts, tips: tips.subarray(0, filled), hubs: hubs.subarray(0, filled), mostSpokes };
+}

@@ -1,0 +1,114 @@
+import { triangulate } from '../../geometry/mesh/build.js';
+import { distanceSquared, linearAt, walk } from '../../geometry/mesh/half-edges.js';
+import type { Mesh } from '../../geometry/mesh/mesh.js';
+import type { Rectangle } from '../../geometry/region/rectangle.js';
+import { sequence } from '../../numerics/arrays.js';
+import { COLUMN_COUNT, type Level, TARGET_SPACING, toEditable, VALUE } from '../level.js';
+import type { Adaption, Target } from './adaption.js';
+
+/** Mulberry32. */
+function seededRandom(seed: number): () => number {
+  let state = seed | 0;
+  return (): number => {
+    state = (state + 0x6d2b79f5) | 0;
+    let bits = Math.imul(state ^ (state >>> 15), 1 | state);
+    bits = (bits + Math.imul(bits ^ (bits >>> 7), 61 | bits)) ^ bits;
+    return ((bits ^ (bits >>> 14)) >>> 0) / 2 ** 32;
+  };
+}
+
+function gridShape({ halfX, halfY }: Rectangle, count: number): [number, number] {
+  const columns = Math.max(1, Math.min(count, Math.round(Math.sqrt((count * halfX) / halfY))));
+  return [columns, Math.max(1, Math.floor(count / columns))];
+}
+
+/** A random point in the middle part of each cell of a grid, which leaves neither clumps nor gaps. */
+function scatter(box: Rectangle, count: number, random: () => number): Float64Array {
+  const [columns, rows] = gridShape(box, count);
+  const points = new Float64Array(2 * columns * rows);
+  for (let cell = 0; cell < columns * rows; cell++) {
+    points[2 * cell] = box.halfX * ((2 * ((cell % columns) + 0.2 + 0.6 * random())) / columns - 1);
+    points[2 * cell + 1] = box.halfY * ((2 * (Math.floor(cell / columns) + 0.2 + 0.6 * random())) / rows - 1);
+  }
+  return points;
+}
+
+function randomMesh(box: Rectangle, count: number, random: () => number): Mesh {
+  const [columns, rows] = gridShape(box, count);
+  const { halfX, halfY } = box;
+  const points = [...scatter(box, count, random)];
+  for (let i = 0; i <= columns; i++)
+    points.push(...[-halfY, halfY].flatMap((y) => [halfX * ((2 * i) / columns - 1), y]));
+  for (let j = 1; j < rows; j++) points.push(...[-halfX, halfX].flatMap((x) => [x, halfY * ((2 * j) / rows - 1)]));
+  const zeros = new Float64Array(points.length / 2);
+  return triangulate(box, Float64Array.from(points), new Array(COLUMN_COUNT).fill(zeros));
+}
+
+/** The first level: random nodes, adapted to the field. */
+export async function seedLevel(adaption: Adaption, box: Rectangle, target: Target, seed: number): Promise<Level> {
+  const { max, minSpacing } = adaption.rules;
+  const count = Math.max(1, Math.floor(Math.min(2000, max / 8, (2 * box.halfX * box.halfY) / minSpacing ** 2)));
+  return adaptTo(adaption, randomMesh(box, count, seededRandom(seed)), target, seed);
+}
+
+/** Gives a mesh the values of a field that is known everywhere, and adapts it until it resolves that field. */
+export async function adaptTo(adaption: Adaption, mesh: Mesh, target: Target, seed: number): Promise<Level> {
+  await adaption.evaluate(mesh, sequence(0, mesh.nodeEnd), target);
+  let level = adaption.freeze(mesh, target);
+
+  // Indicators cannot see a patch that lies between the nodes, so a much denser scatter looks for such patches.
+  const random = seededRandom(seed + 1);
+  for (const count of [2 ** 16, 2 ** 20]) {
+    level = await settle(adaption, level, target);
+    const probes = scatter(mesh.box, count, random);
+    const patched = withMissedPatches(level, probes, (await target.at(probes)).values, adaption);
+    if (patched) level = await settle(adaption, adaption.freeze(patched, target), target);
+    if (level.bounds[1] > level.bounds[0]) break;
+  }
+  return level;
+}
+
+async function settle(adaption: Adaption, start: Level, target: Target): Promise<Level> {
+  let level = start;
+  for (let round = 0, calm = 0; round < 24 && calm < 2; round++) {
+    const before = level.mesh.count;
+    const mesh = toEditable(level, adaption.spare);
+    adaption.thin(mesh);
+    level = await adaption.resolve(adaption.freeze(mesh, target), target, 1, 1);
+    calm = level.mesh.count - mesh.liveCount <= before / 100 ? calm + 1 : 0;
+  }
+  return level;
+}
+
+function withMissedPatches(
+  level: Level,
+  probes: Float64Array,
+  values: Float64Array,
+  { rules, spare }: Adaption,
+): Mesh | null {
+  const { mesh: frozen } = level;
+  const worstIn = new Map<number, { probe: number; miss: number }>();
+  for (let probe = 0; probe < values.length; probe++) {
+    const triangle = frozen.locate(probes[2 * probe], probes[2 * probe + 1]);
+    const miss = Math.abs(
+      values[probe] - linearAt(frozen, triangle, level.values, probes[2 * probe], probes[2 * probe + 1]),
+    );
+    if (miss <= 1e-3 * level.scale) continue;
+    const [a, b, c] = frozen.corners.subarray(triangle, triangle + 3);
+    const foreseen = Math.abs(level.indicators[a]) + Math.abs(level.indicators[b]) + Math.abs(level.indicators[c]);
+    const roomy = distanceSquared(frozen.points, a, b) > (3 * rules.minSpacing) ** 2;
+    if (roomy && miss > 10 * foreseen && miss > (worstIn.get(triangle)?.miss ?? 0))
+      worstIn.set(triangle, { probe, miss });
+  }
+  if (worstIn.size === 0) return null;
+
+  const mesh = toEditable(level, spare);
+  const worstFirst = [...worstIn].sort(([, a], [, b]) => b.miss - a.miss);
+  for (const [triangle, { probe }] of worstFirst.slice(0, rules.max - frozen.count)) {
+    const [x, y] = probes.subarray(2 * probe, 2 * probe + 2);
+    const node = mesh.insert(walk(mesh, triangle, x, y), x, y);
+    mesh.columns[VALUE][node] = values[probe];
+    mesh.columns[TARGET_SPACING][node] = rules.maxSpacing;
+  }
+  return mesh;
+}

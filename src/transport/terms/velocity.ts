@@ -1,0 +1,186 @@
+import { type Paths, startPaths, Tracer, velocityAt } from '../../backend/transport/cpu/trace.js';
+import { GridFlow } from '../../backend/transport/flow/grid-flow.js';
+import type { Model } from '../../backend/transport/types.js';
+import { evenSample, gather, gatherPoints, largest, quantile, sequence } from '../../numerics/arrays.js';
+import type { Level } from '../level.js';
+import { TUNING } from '../tuning.js';
+
+const PROBES = 64;
+const DIVERGENCE_PROBES = 256;
+/** The share of the probes that a measure of the flow holds for. */
+const MOST_PROBES = 0.9;
+/** With fewer Runge-Kutta steps than this, a smooth formula too may not show its order yet. */
+const SETTLED_SUBSTEPS = 8;
+/** A path that comes back to its start counts as at least this share of the farthest that it could have gone. */
+const LEAST_LENGTH = 0.01;
+/** A source with a sharp edge is integrated at first order only, and its errors do not grow as those of paths do. */
+const VALUE_WEIGHT = 0.1;
+/** Some drivers end a shader's loops after 65,535 turns in all. */
+export const MOST_SUBSTEPS = 2000;
+/** As a share of the domain's longer side. */
+const LONGEST_STRIDE = 0.2;
+
+/** The probes at the start of a step. */
+interface Departure {
+  readonly points: Float64Array;
+  readonly values: Float64Array;
+}
+
+function distance(a: Float64Array, b: Float64Array, i: number): number {
+  return Math.sqrt((a[2 * i] - b[2 * i]) ** 2 + (a[2 * i + 1] - b[2 * i + 1]) ** 2);
+}
+
+/** What a few nodes tell of the flow. Nodes are in space order, so most of them lie where the field has its features. */
+export class FlowProbes {
+  private readonly nodes: Int32Array;
+  private readonly tracer: Tracer;
+  /** Each probe, then each moved by its spacing along x, then along y. */
+  private readonly triples: Float64Array;
+  private followed: Paths & Departure;
+
+  constructor(
+    private readonly model: Model,
+    private readonly level: Level,
+    /** No Runge-Kutta step may jump over a source of this width. */
+    private readonly sourceWidth: number,
+    private readonly diffuses: boolean,
+  ) {
+    this.nodes = evenSample(sequence(0, level.mesh.count), PROBES);
+    this.tracer = new Tracer(model);
+    const { length } = this.nodes;
+    const thrice = [...this.nodes, ...this.nodes, ...this.nodes];
+    this.triples = gatherPoints(level.mesh.points, thrice);
+    for (const [i, node] of this.nodes.entries()) {
+      for (const at of [2 * (length + i), 2 * (2 * length + i) + 1]) {
+        const offset = Math.min(level.spacings[node], model.frame.halfX, model.frame.halfY);
+        this.triples[at] += this.triples[at] > 0 ? -offset : offset;
+      }
+    }
+    this.followed = { ...startPaths(this.triples), values: gather(level.values, thrice) };
+  }
+
+  /** The greatest rate at which the flow pulls neighbours apart or together. */
+  strainRate(time: number): number {
+    return this.overProbes(
+      velocityAt(this.model, this.triples, time),
+      (a, b, c, d) => (Math.abs(a + d) + Math.hypot(a - d, b + c)) / 2,
+    );
+  }
+
+  /** Spacings crossed in a unit of time, by a value that the flow carries and a flux adds this speed to. */
+  courantRate(time: number, fluxSpeed: number): number {
+    const velocity = velocityAt(this.model, this.triples, time);
+    const rates = Float64Array.from(
+      this.nodes,
+      (node, i) => (Math.hypot(velocity[2 * i], velocity[2 * i + 1]) + fluxSpeed) / this.level.spacings[node],
+    );
+    return quantile(rates, MOST_PROBES);
+  }
+
+  /** Whether the flow has a divergence at any of these times that would matter over this duration. */
+  dilates(times: readonly number[], duration: number): boolean {
+    const { mesh } = this.level;
+    const points = gatherPoints(mesh.points, evenSample(sequence(0, mesh.count), DIVERGENCE_PROBES));
+    const divergence = new Float64Array(points.length / 2);
+    return times.some((time) => {
+      velocityAt(this.model, points, time, divergence);
+      return largest(divergence) * duration > 1e-7;
+    });
+  }
+
+  /**
+   * Takes the probes through one more step. It returns the Runge-Kutta steps which that needs, and the factor by which
+   * the nodes have been stretched or squeezed since the first. `accurate` is false if no number of steps will do.
+   */
+  step(from: number, to: number, leastSubsteps: number): { substeps: number; accurate: boolean; stretch: number } {
+    const { model, followed, nodes } = this;
+    if (!model.flow && !model.source) return { substeps: 0, accurate: true, stretch: 1 };
+    const points = followed.points.slice(0, 2 * nodes.length);
+    for (let at = 0; at < points.length; at++)
+      points[at] = (at % 2 ? model.frame.y : model.frame.x).confine(points[at]);
+    const choice = this.chooseSubsteps(
+      { points, values: followed.values.slice(0, nodes.length) },
+      from,
+      to,
+      leastSubsteps,
+    );
+    if (!model.follows) return { ...choice, stretch: 1 };
+
+    this.tracer.trace(followed, { from, to, substeps: choice.substeps, passesSides: true });
+    const stretch = this.overProbes(followed.points, (a, b, c, d) => {
+      const [turn, shear] = [Math.hypot(a + d, b - c), Math.hypot(a - d, b + c)];
+      return Math.max((turn + shear) / 2, 2 / Math.abs(turn - shear));
+    });
+    return { ...choice, stretch };
+  }
+
+  /** A measure of the gradient [a b; c d] of vectors at the triples. */
+  private overProbes(vectors: Float64Array, measure: (a: number, b: number, c: number, d: number) => number): number {
+    const { triples, nodes } = this;
+    const measures = Float64Array.from(nodes, (_, i) => {
+      const [at, x, y] = [2 * i, 2 * (nodes.length + i), 2 * (2 * nodes.length + i)];
+      const [dx, dy] = [triples[x] - triples[at], triples[y + 1] - triples[at + 1]];
+      return measure(
+        (vectors[x] - vectors[at]) / dx,
+        (vectors[y] - vectors[at]) / dy,
+        (vectors[x + 1] - vectors[at + 1]) / dx,
+        (vectors[y + 1] - vectors[at + 1]) / dy,
+      );
+    });
+    return quantile(measures, MOST_PROBES);
+  }
+
+  /** Traces the probes twice, with more and more steps until the two agree. */
+  private chooseSubsteps(
+    start: Departure,
+    from: number,
+    to: number,
+    first: number,
+  ): { substeps: number; accurate: boolean } {
+    const { flow, source } = this.model;
+    // No step may jump over a line of land or a source that the probes happen to miss, or throw every probe outside.
+    const speed = Math.max(...[from, (from + to) / 2, to].map((t) => largest(velocityAt(this.model, start.points, t))));
+    const stride = source?.uses('x') || source?.uses('y') ? this.sourceWidth : LONGEST_STRIDE;
+    let least = Math.max(first, Math.min(MOST_SUBSTEPS, (speed * (to - from)) / stride));
+    if (flow instanceof GridFlow)
+      least = Math.max(least, ...flow.window.map((record) => (to - from) * record.cellRate));
+
+    const allowed = this.diffuses || flow instanceof GridFlow ? TUNING.roughPathError : TUNING.pathError;
+    let last = { substeps: 0, error: Infinity };
+    for (let substeps = Math.max(1, Math.ceil(least)); ; substeps = Math.ceil(1.4 * substeps)) {
+      // An odd ratio keeps a velocity that repeats in time from fooling both traces alike.
+      const [coarse, fine] = [substeps, 2 * substeps + 1].map((count) => {
+        const paths = { ...startPaths(start.points), values: start.values.slice() };
+        this.tracer.trace(paths, { from, to, substeps: count });
+        return paths;
+      });
+      const error = relativeError(start, coarse, fine, this.level.scale, LEAST_LENGTH * speed * (to - from));
+      // Kinks keep the error from falling at the method's order. A grid has them in every cell.
+      const mayStall = last.substeps >= (flow instanceof GridFlow ? 1 : SETTLED_SUBSTEPS);
+      const stalled = mayStall && error > last.error * (last.substeps / substeps) ** 3;
+      if (error <= (stalled ? TUNING.kinkedPathError : allowed)) return { substeps, accurate: true };
+      if (substeps >= MOST_SUBSTEPS) return { substeps, accurate: error <= TUNING.kinkedPathError };
+      last = { substeps, error };
+    }
+  }
+}
+
+function relativeError(
+  start: Departure,
+  coarse: Paths & Departure,
+  fine: Paths & Departure,
+  scale: number,
+  leastLength: number,
+): number {
+  const path = { error: 0, length: 1e-9 };
+  const value = { error: 0, length: 1e-9 * scale + Number.MIN_VALUE };
+  for (let i = 0; i < start.values.length; i++) {
+    // A coarse trace that alone throws a point out of the domain is wrong, and counts.
+    if (!Number.isNaN(fine.exitTimes[i]) && !Number.isNaN(coarse.exitTimes[i])) continue;
+    path.error += distance(coarse.points, fine.points, i);
+    path.length += Math.max(leastLength, distance(start.points, fine.points, i));
+    value.error += Math.abs(coarse.values[i] - fine.values[i]);
+    value.length += Math.abs(start.values[i] - fine.values[i]);
+  }
+  return Math.max(path.error / path.length, (VALUE_WEIGHT * value.error) / value.length);
+}

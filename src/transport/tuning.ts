@@ -1,0 +1,120 @@
+/**
+ * The solver's empirical constants, each with the experiment behind it: that one constant was changed, and the L1 error
+ * taken on the CPU. Changes of under a tenth are within the scatter between node sets.
+ *
+ *   cylinder  the example slotted-cylinder: 2.9%, on 10,500 nodes
+ *   vortex    the example reversed-vortex, with output at its end only: 1.9%, in 7 visits
+ *   gyre      that of bench/jobs/race.ts, on 20,000 nodes: 0.3%, in 10 or 11 visits
+ *   hill      a Gaussian turned once on 2,000 fixed nodes, in 60 steps: 0.56%
+ *   disc      a disc turned by one radian on 2,000 fixed nodes, in 200 steps: 5.4%, in 19 visits
+ *   shock     Burgers' shock in a channel on 1,500 nodes, in steps of 0.01: 1.5%
+ *   fan       the same with a rarefaction, in steps of 0.25: 1.9%
+ *   front     a bistable reaction front on 4,000 nodes: 0.025%
+ */
+export const TUNING = {
+  // Target spacings.
+
+  /** How fast the spacing may grow with distance. The cylinder has the same error at 0.25, on 11,900 nodes. */
+  grading: 0.4,
+  /** A shock runs into the nodes ahead of it, so they coarsen more slowly. The shock and the fan do as well at 0.4. */
+  gradingWithFlux: 0.25,
+  /** Nodes in an area of d^2 when no circumradius exceeds d. It is a first guess, which each run corrects as it goes. */
+  nodeDensity: 0.65,
+  /** Such a mesh has edges of about this many d, where equilateral triangles would have 1.73. */
+  edgePerSpacing: 1.4,
+  /** The share of the budget to plan for. The hill has 0.91% at 0.7; at 1.1 it runs out of nodes, and has 0.61%. */
+  plannedShare: 0.92,
+  /** With no threshold given, an indicator below this share of the scale asks for no nodes. The hill is as good at 1e-3. */
+  goodEnough: 2e-5,
+  /** A jump's indicator says only that finer is better, so a spacing shrinks by at most this. The cylinder is as good at 2. */
+  mostShrinkage: 4,
+  /** Nodes are asked to be this much closer than the threshold needs. The hill has 0.58% at 1. */
+  safety: 0.8,
+
+  // Coarsening and refinement.
+
+  /** A node goes if its neighbours are within this many target spacings. The cylinder takes 11,800 nodes at 0.7. */
+  crowded: 0.9,
+  /** Nodes closer than this many of the least spacing are merged. The gyre has 0.36% at 0.1. */
+  tooClose: 0.4,
+  /** So are those closer than this many target spacings, which would spoil stencils. The gyre is as good at 0.02. */
+  clumped: 0.1,
+  /** A new node asks for no less than this share of the gap that it fills. The cylinder is as good from 0.1 to 0.6. */
+  caution: 0.3,
+  /** A visit refines again where the spacing is this many times its target. At 1.5 the cylinder gains nothing. */
+  unresolved: 2.5,
+  /** A following node goes within this many target spacings of a side, where it would make slivers. Not varied. */
+  sideMargin: 0.3,
+
+  // The limiter.
+
+  /** An extreme between nodes exceeds them by at most this many bulges. The hill has 0.57% at 0, and the same at 4. */
+  peakSlack: 2,
+  /** The cylinder has 5.9% at 0 and 2.2% at 0.8. The map is singular at 1, and this keeps well away from that. */
+  sharpening: 0.6,
+  /** A wave with a dozen nodes to its length stays below the onset. At twice these, the cylinder has 5.7%. */
+  jumpOnset: 0.06,
+  jumpFull: 0.09,
+
+  // Steps.
+
+  /** The error allowed in a path, as a share of its length. The vortex, with its jump, is as good at 1e-3. */
+  pathError: 1e-5,
+  /** The same under diffusion or in a gridded flow, whose own errors are larger. The gyre has 0.27% at 1e-5. */
+  roughPathError: 1e-4,
+  /** The same where kinks keep the error from falling. A patch in ocean currents has 0.06% at this, and 0.04% at 1e-5. */
+  kinkedPathError: 1e-3,
+  /** A flux may carry a value this many of the finest spacings in a step. The fan has 1.8% at 2, and 2.1% at 32. */
+  courant: 8,
+  /** In squares of that spacing, the least diffusion that cuts a step. Long steps keep a shock at its speed. */
+  spreadAtAShock: 1.5,
+  /** The strain rate times the longest step under diffusion. The gyre has 0.46% at 2, in 12 steps. */
+  strainPerStep: 0.6,
+  /** The fewest steps that the solver chooses for a run. The gyre has 0.26% at 128. */
+  ownSteps: 32,
+  /** The Courant number that it chooses for a flux. The shock has 1.8% at 0.5, and 1.0% at 8. */
+  ownCourant: 2,
+  /** A reaction's rate times the step that it chooses under diffusion. The front has 0.26% at 1, and 0.024% at 0.06. */
+  reactionPerStep: 0.25,
+
+  // Visits.
+
+  /** Following nodes may be stretched by this factor. The vortex has 2.6% in 23 visits at 2, and 2.4% at 20. */
+  stretch: 6,
+  /** The same under diffusion. The gyre has 0.25% in 27 visits at 2, and 0.40% in 7 at 8. */
+  stretchWithDiffusion: 4,
+  /** A field may cross this many spacings of fixed nodes. The disc has 5.3% in 37 visits at 2. */
+  travel: 8,
+  /** If it crosses this many in one step, every step has a visit. The disc has 5.2% in 200 visits at 0.1. */
+  outrun: 2.5,
+  /** The factor by which a span should let the indicated error grow. The disc has 5.2% in 200 visits at 1.1, 6.3% at 2.5. */
+  aimedDecay: 1.4,
+  /** The same for following nodes with no source. The gyre has 0.25% in 14 visits at 1.4. */
+  followingDecay: 2,
+  /** A span that exceeds that aim by this factor is taken again in shorter ones. Not varied. */
+  rejectedDecay: 2.2,
+  /** The strip with no nodes that an inflow may open, in spacings. Not varied. */
+  entryDepth: 2,
+  /** Steps in a span. It bounds the paths of new nodes, and the steps that a resumed run takes again. */
+  mostSteps: 64,
+
+  // Diffusion.
+
+  /** The Laplacian's spectral radius over that of a regular mesh. The gyre is as good from 1 to 4, and twice as bad at 0.5. */
+  spectralMargin: 2,
+  /** Where the Chebyshev series of the heat kernel ends. A mode damped in four steps has 0.042%, and 0.055% at 5e-3. */
+  seriesTolerance: 2e-3,
+  /** The same for the series that smooths the defect. The gyre has 0.27% at 0.01. */
+  defectTolerance: 0.3,
+  /** The explicit form held at eps tau / h^2 = 0.08 and blew up at 0.25. */
+  explicitLimit: 0.05,
+
+  // Vanishing viscosity, as a share of the spacing at a shock times the variation of the speeds.
+
+  /** For long steps. The fan, which needs none, has 0.7% at 0.02. */
+  leastViscosity: 0.1,
+  /** For steps too short to carry a shock past a node, which would leave it stuck. The shock has 0.9% at 0.1. */
+  mostViscosity: 0.6,
+  /** A shock across the domain takes about this many nodes in each spacing of its length. Not varied. */
+  nodesAcrossAShock: 16,
+} as const;

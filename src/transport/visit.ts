@@ -1,0 +1,168 @@
+import {
+  type Advanced,
+  addTallies,
+  NO_STENCILS,
+  type Parcels,
+  type PendingValues,
+  type ResidentField,
+  type Samples,
+  type StencilTally,
+  timeAfter,
+  valuesOf,
+} from '../backend/transport/types.js';
+import type { Interval } from '../geometry/domain.js';
+import { triangulate } from '../geometry/mesh/build.js';
+import { linearAt } from '../geometry/mesh/half-edges.js';
+import type { Mesh } from '../geometry/mesh/mesh.js';
+import { union } from '../geometry/range.js';
+import { onBoundary } from '../geometry/region/rectangle.js';
+import { gather, gatherPoints, indicesWhere, sequence } from '../numerics/arrays.js';
+import { type Adaption, type Columns, fill, type Inheritance, type Target } from './adapt/adaption.js';
+import type { Equation } from './equation.js';
+import type { Level } from './level.js';
+import type { Phases } from './phases.js';
+import type { PlannedSpan } from './span.js';
+import type { State } from './state.js';
+import { TUNING } from './tuning.js';
+
+/** What the controller makes of some steps of a span. */
+export interface Visited {
+  readonly level: Level;
+  readonly advanced: Advanced;
+  /** All that were solved, in the steps and for the new nodes. */
+  readonly stencils: StencilTally;
+  /** The indicated error of the nodes as they were found, over what adapted ones can reach, if it was measured. */
+  readonly decay?: number;
+}
+
+/** The integral of the indicators' size, over what it would be at the target spacings. A floor is added to both. */
+function decayOf({ indicators, areas, spacings, targetSpacing, scale, mesh }: Level, nodeCountRatio: number): number {
+  let found = TUNING.goodEnough * scale * mesh.box.halfX * mesh.box.halfY + Number.MIN_VALUE;
+  let attainable = found;
+  for (let node = 0; node < areas.length; node++) {
+    const error = areas[node] * Math.abs(indicators[node]);
+    found += error;
+    attainable += error * Math.min(4, (targetSpacing[node] / spacings[node]) ** 2 / nodeCountRatio);
+  }
+  return found / attainable;
+}
+
+/** Stretching alone makes following nodes look worse, though it costs them no accuracy. */
+export function aimedDecay({ follows, flow, source }: Equation): number {
+  return follows && flow && !source ? TUNING.followingDecay : TUNING.aimedDecay;
+}
+
+/** The controller's visit to a field that a backend holds: it reads it, indicates its errors, and adapts the nodes. */
+export class Visit implements Target {
+  readonly time: number;
+  private readonly old: Level;
+  private stencils = NO_STENCILS;
+
+  constructor(
+    private readonly tools: { readonly equation: Equation; readonly adaption: Adaption; readonly phases: Phases },
+    private readonly state: State,
+    private readonly span: PlannedSpan,
+    private readonly resident: ResidentField,
+    private readonly steps: number,
+  ) {
+    this.time = timeAfter(span, steps);
+    this.old = state.level;
+  }
+
+  async run(): Promise<Visited> {
+    const { equation, adaption, phases } = this.tools;
+    const { old, span } = this;
+    const { mesh } = old;
+    const moves = equation.follows && equation.flow !== null;
+    phases.enter('advance');
+    // The nodes that stay take their values from upstream.
+    const staying = moves ? mesh.boundary : sequence(0, equation.follows ? 0 : mesh.count);
+    const [advanced, pending] = await Promise.all([
+      this.resident.advance(this.steps),
+      this.resident.sample(gatherPoints(mesh.points, staying)),
+    ]);
+    const done = (level: Level, decay?: number): Visited => {
+      return { level, advanced, stencils: addTallies(this.stencils, advanced.stencils), decay };
+    };
+    if (span.outruns) {
+      const inherit = async (points: Float64Array): Promise<Inheritance> =>
+        this.inherit(await this.resident.sample(points));
+      return done(await adaption.pursue(old, this.inherit(pending), this, inherit));
+    }
+
+    const columns = this.counted(await valuesOf(pending));
+    const { values, sources, dilation } = advanced.parcels ?? columns;
+    const found = moves
+      ? adaption.freeze(this.movedMesh(advanced.parcels as Parcels, staying, columns), this)
+      : adaption.revalue(old, { values, sources, dilation }, this);
+    const decay = decayOf(found, adaption.forecast.nodeCountRatio);
+    // A field that only spreads shows nothing on the new nodes that the old ones did not.
+    const isForeseen =
+      span.diffusion !== undefined && !equation.source && !span.boundary && decay < aimedDecay(equation);
+    return done(await adaption.adapt(found, this, isForeseen), decay);
+  }
+
+  async at(points: Float64Array): Promise<Samples> {
+    return this.counted(await valuesOf(this.resident.sample(points)));
+  }
+
+  /** Advection keeps the range for ever. Diffusion and sources may shrink it, and then the bounds follow closely. */
+  bounds(range: Interval): Interval {
+    return boundsAfter(this.old, range, this.state.totals.diffusion > 0 || this.tools.equation.source !== null);
+  }
+
+  private counted(samples: Samples): Samples {
+    this.stencils = addTallies(this.stencils, samples.stencils);
+    return samples;
+  }
+
+  private inherit({ feet, triangles, begin }: PendingValues): Inheritance {
+    const { mesh, targetSpacing: oldSpacing, indicators: oldIndicators } = this.old;
+    const targetSpacing = new Float64Array(triangles.length);
+    const indicators = new Float64Array(triangles.length);
+    for (let i = 0; i < triangles.length; i++) {
+      targetSpacing[i] = linearAt(mesh, triangles[i], oldSpacing, feet[2 * i], feet[2 * i + 1]);
+      indicators[i] = oldIndicators[mesh.corners[triangles[i]]];
+    }
+    return {
+      columns: { targetSpacing, indicators },
+      begin: async (isNeeded) => {
+        const finish = await begin(isNeeded);
+        return async () => this.counted(await finish());
+      },
+    };
+  }
+
+  /** Joins up the inner nodes where the flow has left them, and the boundary's, which come first, where they were. */
+  private movedMesh(parcels: Parcels, boundary: Int32Array, onSides: Columns): Mesh {
+    const { adaption, phases } = this.tools;
+    const { mesh, targetSpacing, indicators } = this.old;
+    const { halfX, halfY } = mesh.box;
+    phases.enter('triangulate');
+    const inner = indicesWhere(mesh.count, (node) => {
+      const room = Math.min(halfX - Math.abs(parcels.points[2 * node]), halfY - Math.abs(parcels.points[2 * node + 1]));
+      return room > TUNING.sideMargin * targetSpacing[node] && !onBoundary(mesh.box, mesh.points, node);
+    });
+    const kept = new Int32Array(boundary.length + inner.length);
+    kept.set(boundary);
+    kept.set(inner, boundary.length);
+    const points = gatherPoints(parcels.points, kept);
+    points.set(gatherPoints(mesh.points, boundary));
+    const columns = [parcels.values, targetSpacing, indicators, parcels.sources, parcels.dilation];
+    const moved = triangulate(
+      mesh.box,
+      points,
+      columns.map((column) => gather(column, kept)),
+      adaption.spare,
+    );
+    fill(moved, sequence(0, boundary.length), onSides);
+    return moved;
+  }
+}
+
+/** The limiter's bounds for a level's successor, whose nodes have this range. */
+export function boundsAfter({ bounds }: Level, range: Interval, shrinks: boolean): Interval {
+  if (!shrinks) return union(bounds, range);
+  const margin = 0.01 * (range[1] - range[0]);
+  return union(range, [Math.max(bounds[0], range[0] - margin), Math.min(bounds[1], range[1] + margin)]);
+}
