@@ -1,4 +1,4 @@
-// Classical Runge-Kutta for dx/dt = v(x, t) and du/dt = source. cpu/trace.ts is its twin.
+// Classical Runge-Kutta for dx/dt = v(x, t) and du/dt = source. flow/trace.ts is its twin.
 
 struct Path {
   start: vec2f,

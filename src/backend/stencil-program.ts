@@ -144,7 +144,7 @@ export class StencilProgram<T> {
     fill(m, data, 0, size, (j: Index): T => m.subtract(value(j), base));
     const entries = m.add(m.multiply(this.matrixSize, this.amplification), this.rightSize);
     const throughKernel = m.multiply(entries, this.solver.solutionNorm(data));
-    const throughPolynomial = m.divide(m.multiply(this.amplification, this.spread(value)), this.polynomialPivot);
+    const throughPolynomial = m.divide(m.multiply(this.amplification, this.variation(value)), this.polynomialPivot);
     return this.inOriginalUnits(m.add(throughKernel, throughPolynomial));
   }
 
@@ -157,7 +157,7 @@ export class StencilProgram<T> {
   }
 
   /** The size of the values that the weights multiply. */
-  spread(value: (j: Index) => T): T {
+  variation(value: (j: Index) => T): T {
     const m = this.machine;
     const base = this.baseOf(value);
     return maxOver(m, 0, this.kind.size, (j: Index): T => m.abs(m.subtract(value(j), base)));

@@ -27,8 +27,8 @@ function mortonKeys(points: Float64Array, dimension: number, box: ArrayLike<numb
   const axes = Math.min(dimension, MAX_AXES);
   const bits = Math.min(16, Math.floor((2 * DIGIT_BITS) / axes));
   const last = 2 ** bits - 1;
-  const spread = new Uint32Array(last + 1);
-  for (let cell = 1; cell <= last; cell++) spread[cell] = (spread[cell >> 1] << axes) | (cell & 1);
+  const interleaved = new Uint32Array(last + 1);
+  for (let cell = 1; cell <= last; cell++) interleaved[cell] = (interleaved[cell >> 1] << axes) | (cell & 1);
 
   // The cells are cubes, so that a long and thin box is not cut into slivers.
   let side = Number.MIN_VALUE;
@@ -38,7 +38,7 @@ function mortonKeys(points: Float64Array, dimension: number, box: ArrayLike<numb
     const low = box[a];
     for (let i = 0; i < keys.length; i++) {
       const cell = (points[i * dimension + a] - low) * scale;
-      keys[i] |= spread[cell > 0 ? (cell < last ? cell | 0 : last) : 0] << a;
+      keys[i] |= interleaved[cell > 0 ? (cell < last ? cell | 0 : last) : 0] << a;
     }
   }
   return keys;

@@ -4,10 +4,10 @@ import { createSolver } from '../transport/solver.js';
 import type { SolverOptions, TransportSolver } from '../transport/solver-types.js';
 import { firstChange, identify } from './identity.js';
 import type { Setup } from './prepare.js';
-import type { Progress, Snapshot } from './snapshot.js';
+import type { RunRecord, Snapshot } from './snapshot.js';
 
 /** Under `auto` a run stays on the backend where it began, if it can, so that it goes on bit for bit. */
-async function restore({ problem }: Setup, options: SolverOptions, began: Progress): Promise<TransportSolver> {
+async function restore({ problem }: Setup, options: SolverOptions, began: RunRecord): Promise<TransportSolver> {
   if ((options.backend ?? 'auto') !== 'auto' || options.device) return createSolver(problem, options);
   if (began.backend === 'cpu') return createSolver(problem, { ...options, backend: 'cpu' });
   try {
@@ -19,7 +19,7 @@ async function restore({ problem }: Setup, options: SolverOptions, began: Progre
 }
 
 /** What has changed that would change the rounding, as before and now. */
-function changeOfEngine(began: Progress, solver: TransportSolver): string[] | undefined {
+function changeOfEngine(began: RunRecord, solver: TransportSolver): string[] | undefined {
   const { backend, adapter } = solver.report();
   const pairs = [
     [began.backend, backend],

@@ -14,7 +14,7 @@ import { checkOptions, RUN_OPTIONS } from './options.js';
 import type { Setup } from './prepare.js';
 import type { PlaneExpression, SteppedScenario } from './scenario.js';
 import type { GridField, RunOptions, Simulation, SimulationReport } from './simulation-types.js';
-import type { Progress } from './snapshot.js';
+import type { RunRecord } from './snapshot.js';
 
 /** How long `run` may keep timers, signals and clicks waiting. */
 const MS_BETWEEN_PAUSES = 50;
@@ -38,7 +38,7 @@ export class ScenarioSimulation implements Simulation {
     readonly setup: Setup,
     private readonly solver: TransportSolver,
     private readonly notices: Notices,
-    progress?: Progress,
+    record?: RunRecord,
   ) {
     this.scenario = withDefaults(setup, solver.settings);
     this.domain = setup.problem.domain;
@@ -47,9 +47,9 @@ export class ScenarioSimulation implements Simulation {
     this.endTime = setup.schedule.end;
     this.outputTimes = setup.schedule.outputTimes;
     this.totalSteps = setup.schedule.totalSteps;
-    this.painted = progress?.painted ?? false;
-    this.announced = progress?.steps ?? -1;
-    this.identity = progress?.identity;
+    this.painted = record?.painted ?? false;
+    this.announced = record?.steps ?? -1;
+    this.identity = record?.identity;
   }
 
   get time(): number {
@@ -159,7 +159,7 @@ export class ScenarioSimulation implements Simulation {
       this.identity ??= await identify(this.setup.scenario, this.setup.sources);
       const { identity, steps, painted } = this;
       const { backend, adapter } = this.solver.report();
-      const about: Progress = {
+      const about: RunRecord = {
         identity,
         release,
         backend,

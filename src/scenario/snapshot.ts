@@ -4,7 +4,7 @@ import { type Checkpoint, decodeCheckpoint } from '../io/checkpoint.js';
 import type { Identity } from './identity.js';
 
 /** What a checkpoint holds besides the solver's state. */
-export interface Progress {
+export interface RunRecord {
   readonly identity: Identity;
   readonly release: string;
   readonly backend: BackendName;
@@ -17,12 +17,12 @@ export interface Progress {
   readonly journal?: unknown;
 }
 
-export interface Snapshot extends Checkpoint<Progress> {
+export interface Snapshot extends Checkpoint<RunRecord> {
   /** Throws an input error that names the checkpoint and says how to do without it. */
   refuse(cause: string): never;
 }
 
-function isProgress(about: Progress | undefined): boolean {
+function isRunRecord(about: RunRecord | undefined): boolean {
   const { identity, notices, steps = -1 } = about ?? {};
   return Array.isArray(identity?.files) && Array.isArray(notices) && Number.isInteger(steps) && steps >= 0;
 }
@@ -32,7 +32,7 @@ export function readSnapshot(bytes: Uint8Array, name: string, remedy: string): S
     throw new InputError(`${name}: ${cause}. ${remedy}`);
   };
   if (!(bytes instanceof Uint8Array)) refuse('it must be a Uint8Array');
-  const checkpoint = decodeCheckpoint<Progress>(bytes, refuse);
-  if (!isProgress(checkpoint.about)) refuse('it is damaged: its header does not say how far the run got');
+  const checkpoint = decodeCheckpoint<RunRecord>(bytes, refuse);
+  if (!isRunRecord(checkpoint.about)) refuse('it is damaged: its header does not say how far the run got');
   return { ...checkpoint, refuse };
 }

@@ -1,5 +1,5 @@
-import { velocityAt } from '../backend/transport/cpu/trace.js';
 import { GridFlow } from '../backend/transport/flow/grid-flow.js';
+import { velocityAt } from '../backend/transport/flow/trace.js';
 import { addTallies, NO_STENCILS, valuesOf } from '../backend/transport/types.js';
 import { InputError, RunError } from '../errors.js';
 import type { Interval } from '../geometry/domain.js';

@@ -97,7 +97,7 @@ class Planner {
       outruns,
       speeds,
       diffusion: this.diffusionOver((end - start) / steps, stretches),
-      dilates: equation.flow !== null && probes.dilates([start, (start + end) / 2, end], end - start),
+      dilates: equation.flow !== null && probes.dilates(start, end),
       boundary: await planBoundaryQuadrature(equation, level, { times, fluxSpeed: speeds?.fastest ?? 0 }),
     };
   }
@@ -173,7 +173,7 @@ class Planner {
     const taken: ReturnType<FlowProbes['step']>[] = [];
     for (let k = 0; k === 0 || k + 1 <= most; k++) {
       try {
-        await this.load(timeAfter(k), timeAfter(k + 1));
+        await this.load(start, timeAfter(k + 1));
         const next = probes.step(timeAfter(k), timeAfter(k + 1), taken.at(-1)?.substeps ?? 1);
         if (k > 0 && !(next.stretch <= mostStretch && next.accurate && (k + 1) * next.substeps <= mostSubsteps)) break;
         taken.push(next);
@@ -186,7 +186,6 @@ class Planner {
 
     let steps = taken.length;
     if (steps > 1 && equation.follows && equation.flow) {
-      await this.load(start, timeAfter(steps));
       const ends = taken.map((_, k) => timeAfter(k + 1));
       steps = await this.sides.stepsAllowed(start, ends, this.maxSpacing, diffusivity > 0);
     }

@@ -62,7 +62,7 @@ export function stencilSolverWgsl(spec: StencilSpec, name = 'solve_stencil'): st
   const { amplification } = program;
   // Half of f64's limit, so that whatever f64 would refuse reaches it.
   const limit = wgslNumber(MAX_AMPLIFICATION[spec.functional] / 2);
-  const allowed = times(machine, TOLERANCE[spec.functional], program.inOriginalUnits(program.spread(valueAt)));
+  const allowed = times(machine, TOLERANCE[spec.functional], program.inOriginalUnits(program.variation(valueAt)));
   writer.statement(`let trusted = ${pivotsHold(program)} && ${amplification} < ${limit} && ${error} <= ${allowed};`);
   writer.statement(`return ${name}_result(${value}, trusted, ${amplification}, ${error});`);
 

@@ -1,4 +1,4 @@
-import { velocityAt } from '../../backend/transport/cpu/trace.js';
+import { velocityAt } from '../../backend/transport/flow/trace.js';
 import type { Inflow, Model } from '../../backend/transport/types.js';
 import type { Interval } from '../../geometry/domain.js';
 import { rangeOf } from '../../geometry/range.js';

@@ -1,4 +1,4 @@
-import { velocityAt } from '../../backend/transport/cpu/trace.js';
+import { velocityAt } from '../../backend/transport/flow/trace.js';
 import type { Advanced, BoundaryQuadrature, Model } from '../../backend/transport/types.js';
 import { halfAlong, nodesOnSide, pointOnSide, SIDES, type Side } from '../../geometry/region/rectangle.js';
 import { largest } from '../../numerics/arrays.js';

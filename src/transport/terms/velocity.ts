@@ -1,5 +1,5 @@
-import { type Paths, startPaths, Tracer, velocityAt } from '../../backend/transport/cpu/trace.js';
 import { GridFlow } from '../../backend/transport/flow/grid-flow.js';
+import { type Paths, startPaths, Tracer, velocityAt } from '../../backend/transport/flow/trace.js';
 import type { Model } from '../../backend/transport/types.js';
 import { evenSample, gather, gatherPoints, largest, quantile, sequence } from '../../numerics/arrays.js';
 import type { Level } from '../level.js';
@@ -77,14 +77,15 @@ export class FlowProbes {
     return quantile(rates, MOST_PROBES);
   }
 
-  /** Whether the flow has a divergence at any of these times that would matter over this duration. */
-  dilates(times: readonly number[], duration: number): boolean {
+  /** Whether the flow has a divergence that matters between these times. */
+  dilates(from: number, to: number): boolean {
     const { mesh } = this.level;
     const points = gatherPoints(mesh.points, evenSample(sequence(0, mesh.count), DIVERGENCE_PROBES));
     const divergence = new Float64Array(points.length / 2);
-    return times.some((time) => {
-      velocityAt(this.model, points, time, divergence);
-      return largest(divergence) * duration > 1e-7;
+    // Uneven shares keep a flow that repeats in time from hiding it.
+    return [0, 0.382, 1].some((share) => {
+      velocityAt(this.model, points, from + share * (to - from), divergence);
+      return largest(divergence) * (to - from) > 1e-7;
     });
   }
 

@@ -1,7 +1,7 @@
+import { Tracer } from '../flow/trace.js';
 import { type Field, type Model, NO_LIMITER, type TimeSpan, type TransportBackend } from '../types.js';
 import { Interpolation } from './interpolate.js';
 import { CpuField, type Programs } from './resident.js';
-import { Tracer } from './trace.js';
 
 /** The reference backend, in f64. It also takes over what a shader hands back. */
 export class CpuTransport implements TransportBackend {

@@ -1,5 +1,5 @@
+import { velocityAt } from '../flow/trace.js';
 import type { BoundaryQuadrature, Model } from '../types.js';
-import { velocityAt } from './trace.js';
 
 /**
  * (v u + f(u)) . n at each point of the quadrature: the mass that leaves there, for each unit of the step's length.

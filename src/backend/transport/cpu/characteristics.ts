@@ -1,8 +1,8 @@
 import { Plane } from '../../../geometry/mesh/plane.js';
 import type { Triangulation } from '../../../geometry/mesh/triangulation.js';
 import type { Frame } from '../../../geometry/surface/frame.js';
+import type { Paths } from '../flow/trace.js';
 import { SCAN_INTERVALS, SPEED_INTERVALS, type SpeedTable } from '../types.js';
-import type { Paths } from './trace.js';
 
 const ROW_STRIDE = (2 * SPEED_INTERVALS) / SCAN_INTERVALS;
 

@@ -3,6 +3,7 @@ import { buildFans, type Fans } from '../../../geometry/mesh/fans.js';
 import { NONE } from '../../../geometry/mesh/half-edges.js';
 import { rangeOf, union } from '../../../geometry/range.js';
 import { onBoundary } from '../../../geometry/region/rectangle.js';
+import { type Paths, startPaths, type Tracer } from '../flow/trace.js';
 import {
   type Advanced,
   addTallies,
@@ -27,7 +28,6 @@ import type { Interpolation, NodalValues } from './interpolate.js';
 import { Laplacian } from './laplacian.js';
 import { gainsOf, sample, type Upstream } from './sample.js';
 import { StencilSearch } from './stencil.js';
-import { type Paths, startPaths, type Tracer } from './trace.js';
 
 /** What the CPU backend lends to its fields. */
 export interface Programs {

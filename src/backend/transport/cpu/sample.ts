@@ -1,5 +1,6 @@
 import { linearAt, NONE } from '../../../geometry/mesh/half-edges.js';
 import { gather, gatherPoints, indicesWhere, scatter } from '../../../numerics/arrays.js';
+import { type Paths, startPaths, type Tracer } from '../flow/trace.js';
 import {
   type Field,
   type Model,
@@ -13,7 +14,6 @@ import { findEntries, findRoots, type Roots } from './characteristics.js';
 import { valueByTheCoast } from './coast.js';
 import type { Interpolated, Interpolation, NodalValues } from './interpolate.js';
 import type { StencilSearch } from './stencil.js';
-import { type Paths, startPaths, type Tracer } from './trace.js';
 
 /** No divergence holds along a path for longer than it takes to change an area by this many factors of e. */
 export const MOST_GROWTH = 4;
