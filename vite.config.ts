@@ -17,7 +17,8 @@ export default defineConfig({
       formats: ['es'],
     },
     // The `browser` field of package.json names the *.node.js chunks, so their names carry no hash.
-    rolldownOptions: { external: isExternal, output: { chunkFileNames: 'chunks/[name].js' } },
+    // Engines fold a top-level const into the loops that use it, but must load a var each time.
+    rolldownOptions: { external: isExternal, output: { chunkFileNames: 'chunks/[name].js', topLevelVar: false } },
   },
   test: {
     include: ['test/**/*.test.ts'],

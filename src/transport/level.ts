@@ -5,7 +5,12 @@ import type { Triangulation } from '../geometry/mesh/triangulation.js';
 import { TUNING } from './tuning.js';
 
 /** The columns that a mesh under adaption carries for its nodes. */
-export const [VALUE, TARGET_SPACING, INDICATOR, SOURCES, DILATION, COLUMN_COUNT] = [0, 1, 2, 3, 4, 5];
+export const VALUE = 0;
+export const TARGET_SPACING = 1;
+export const INDICATOR = 2;
+export const SOURCES = 3;
+export const DILATION = 4;
+export const COLUMN_COUNT = 5;
 
 export interface Measures {
   /** Each node's share of the area, a third of its triangles'. */

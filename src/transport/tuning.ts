@@ -43,6 +43,8 @@ export const TUNING = {
   caution: 0.3,
   /** A visit refines again where the spacing is this many times its target. At 1.5 the cylinder gains nothing. */
   unresolved: 2.5,
+  /** A pass that adds less than this share of the nodes is the last. On the cylinder another would add 0.1%. */
+  lastPass: 0.05,
   /** A following node goes within this many target spacings of a side, where it would make slivers. Not varied. */
   sideMargin: 0.3,
 

@@ -11,12 +11,13 @@ export interface Triangles {
 
 export const NONE = -1;
 
+/** It has no branch, which would be mispredicted a third of the time. Nor has `previousEdge`. */
 export function nextEdge(edge: number): number {
-  return (edge & 3) === 2 ? edge - 2 : edge + 1;
+  return edge + 1 - 3 * ((edge >> 1) & 1);
 }
 
 export function previousEdge(edge: number): number {
-  return (edge & 3) === 0 ? edge + 2 : edge - 1;
+  return edge - 1 + 3 * (~(edge | (edge >> 1)) & 1);
 }
 
 /** Walks from a triangle to the one that holds (x, y). A point outside gives ~e, for the boundary edge e in the way. */

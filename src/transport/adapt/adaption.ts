@@ -72,8 +72,7 @@ export class Adaption {
    * afresh, and refined again if it calls for that.
    */
   async adapt(found: Level, target: Target, trusted: boolean): Promise<Level> {
-    const mesh = toEditable(found, this.spare);
-    this.thin(mesh);
+    const mesh = this.thin(found);
     await this.evaluate(mesh, this.refine(mesh, 0), target);
     return this.conclude(mesh, target, trusted);
   }
@@ -88,15 +87,13 @@ export class Adaption {
     target: Target,
     inherit: (points: Float64Array) => Promise<Inheritance>,
   ): Promise<Level> {
-    const mesh = toEditable(old, this.spare);
+    const mesh = this.thin(old, first.columns);
     let [nodes, inheritance] = [sequence(0, mesh.nodeEnd), first];
     const pending: [Int32Array, () => Promise<Columns>][] = [];
-    fill(mesh, nodes, first.columns);
-    this.thin(mesh);
     for (let pass = 0; ; pass++) {
       this.phases.enter('interpolate');
       pending.push([nodes, await inheritance.begin((i) => mesh.edges[nodes[i]] !== NONE)]);
-      if (pass === MOST_PASSES || (pass > 0 && nodes.length <= mesh.liveCount / 200)) break;
+      if (pass === MOST_PASSES || (pass > 0 && nodes.length <= TUNING.lastPass * mesh.liveCount)) break;
       nodes = this.refine(mesh, nodes[0]);
       this.phases.enter('interpolate');
       inheritance = await inherit(gatherPoints(mesh.points, nodes));
@@ -119,11 +116,15 @@ export class Adaption {
     return level;
   }
 
-  thin(mesh: Mesh): void {
+  /** The level's nodes that are worth keeping, by its own columns or by others. */
+  thin(level: Level, columns?: Columns): Mesh {
     this.phases.enter('coarsen');
+    const mesh = toEditable({ ...level, ...columns }, this.spare);
     const { coarsen: share, minSpacing, max } = this.rules;
     const protects = share !== undefined && mesh.liveCount < 0.95 * max;
-    coarsen(mesh, minSpacing, protects ? share * largest(mesh.columns[INDICATOR].subarray(0, mesh.nodeEnd)) : Infinity);
+    const protect = protects ? share * largest(mesh.columns[INDICATOR].subarray(0, mesh.nodeEnd)) : Infinity;
+    coarsen(mesh, level, minSpacing, protect);
+    return mesh;
   }
 
   async evaluate(mesh: Mesh, nodes: Int32Array, target: Target): Promise<void> {
@@ -205,7 +206,7 @@ export class Adaption {
 
 export function fill(mesh: Mesh, nodes: Int32Array, columns: Columns): void {
   const { values, targetSpacing, indicators, sources, dilation } = columns;
-  const given = {
+  const given: Partial<Record<number, Float64Array>> = {
     [VALUE]: values,
     [TARGET_SPACING]: targetSpacing,
     [INDICATOR]: indicators,

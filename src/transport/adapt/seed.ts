@@ -72,8 +72,7 @@ async function settle(adaption: Adaption, start: Level, target: Target): Promise
   let level = start;
   for (let round = 0, calm = 0; round < 24 && calm < 2; round++) {
     const before = level.mesh.count;
-    const mesh = toEditable(level, adaption.spare);
-    adaption.thin(mesh);
+    const mesh = adaption.thin(level);
     level = await adaption.resolve(adaption.freeze(mesh, target), target, 1, 1);
     calm = level.mesh.count - mesh.liveCount <= before / 100 ? calm + 1 : 0;
   }

@@ -12,11 +12,12 @@ export class Diffuser {
   private readonly halfway: Float64Array;
   private readonly rough: Float64Array;
   private readonly defects: Float64Array;
+  private readonly rates: Float64Array;
 
   constructor(readonly laplacian: Laplacian) {
     const column = (): Float64Array => new Float64Array(laplacian.fans.starts.length - 1);
     this.terms = [column(), column()];
-    [this.halfway, this.rough, this.defects] = [column(), column(), column()];
+    [this.halfway, this.rough, this.defects, this.rates] = [column(), column(), column(), column()];
   }
 
   diffuse(
@@ -55,32 +56,18 @@ export class Diffuser {
     const term = (k: number): Float64Array => (k <= 0 ? start : this.terms[k % 2]);
     for (const sum of sums) sum.set(start);
     for (let k = 1; k < second.length; k++) {
-      const gain = (k === 1 ? 2 : 4) / spectralRadius;
-      sweep(
-        this.laplacian,
-        gain,
-        [start, term(k - 1), term(k - 2), term(k), ...sums],
-        k < first.length ? first[k] : 0,
-        second[k],
-      );
+      this.laplacian.matrix.apply(term(k - 1), this.rates);
+      const columns = [start, term(k - 1), term(k - 2), this.rates, term(k), ...sums];
+      recur(columns, (k === 1 ? 2 : 4) / spectralRadius, k < first.length ? first[k] : 0, second[k]);
     }
   }
 }
 
-function sweep(
-  { weights, fans }: Laplacian,
-  gain: number,
-  columns: readonly Float64Array[],
-  a: number,
-  b: number,
-): void {
-  const { starts, tips } = fans;
-  const [start, current, before, next, firstSum, secondSum] = columns;
-  for (let node = 0, spoke = 0; node < start.length; node++) {
+function recur(columns: readonly Float64Array[], gain: number, a: number, b: number): void {
+  const [start, current, before, rates, next, firstSum, secondSum] = columns;
+  for (let node = 0; node < start.length; node++) {
     const value = current[node];
-    let rate = 0;
-    for (const end = starts[node + 1]; spoke < end; spoke++) rate += weights[spoke] * (current[tips[spoke]] - value);
-    const term = value + (value - before[node]) + gain * rate;
+    const term = value + (value - before[node]) + gain * rates[node];
     const change = term - start[node];
     next[node] = term;
     firstSum[node] += a * change;
@@ -99,8 +86,10 @@ export function diffuseExplicitly(
   { spread, explicitSteps }: Diffusion,
   [low, high]: Interval,
 ): Float64Array {
+  const rates = new Float64Array(values.length);
+  laplacian.matrix.apply(values, rates);
   return values.map((value, node) => {
-    const rate = Number.isNaN(splines[node]) ? laplacian.at(node, values) : splines[node];
+    const rate = Number.isNaN(splines[node]) ? rates[node] : splines[node];
     return Math.max(low, Math.min(high, value + (spread / explicitSteps) * rate));
   });
 }

@@ -1,11 +1,15 @@
 import { type Fans, NO_WEDGE, WEDGE } from '../../../geometry/mesh/fans.js';
 import type { Frame } from '../../../geometry/surface/frame.js';
+import { DifferenceMatrix } from '../../../numerics/difference-matrix.js';
 
 /** A triangle counts as having at least this share of the sum of its squared sides for twice its area. */
 export const SLIVER = 2e-3;
 
 /** A spoke's weights in the defect: in the gradient, on the change of the gradient along it, and in the unlumping. */
-const [GRADIENT, BEND, UNLUMP, STRIDE] = [0, 2, 4, 5];
+const GRADIENT = 0;
+const BEND = 2;
+const UNLUMP = 4;
+const STRIDE = 5;
 
 /**
  * The Laplacian of linear elements with lumped masses, (L u)_i = sum_j w_ij (u_j - u_i) / m_i, with w_ij half the sum
@@ -13,8 +17,8 @@ const [GRADIENT, BEND, UNLUMP, STRIDE] = [0, 2, 4, 5];
  * nothing passes a side or land. shaders/transport/laplacian.wgsl is its twin.
  */
 export class Laplacian {
-  /** w_ij / m_i for each spoke. */
-  readonly weights: Float64Array;
+  /** Its weights are w_ij / m_i. */
+  readonly matrix: DifferenceMatrix;
   /** They only correct an error, so f32 serves. */
   private readonly corrections: Float32Array;
   private readonly gradients: Float64Array;
@@ -24,7 +28,7 @@ export class Laplacian {
     private readonly frame: Frame,
     readonly fans: Fans,
   ) {
-    this.weights = new Float64Array(fans.tips.length);
+    this.matrix = new DifferenceMatrix(fans.starts, fans.tips);
     this.corrections = new Float32Array(STRIDE * fans.tips.length);
     this.gradients = new Float64Array(2 * (fans.starts.length - 1));
     this.rates = new Float64Array(fans.starts.length - 1);
@@ -32,7 +36,7 @@ export class Laplacian {
 
   /** A node that would have an eigenvalue beyond `spectralRadius` gets more mass, so that a close pair costs no time. */
   assemble(points: Float64Array, spectralRadius: number): void {
-    const { frame, weights, corrections } = this;
+    const { frame, matrix, corrections } = this;
     const { starts, tips, hubs, mostSpokes } = this.fans;
     const widths = frame.geographic ? this.rates.map((_, node) => frame.widthAt(points[2 * node + 1])) : null;
     // For each wedge: its spokes a and b, its parts of their weights, and twice its area. All are 0 where there is none.
@@ -90,7 +94,7 @@ export class Laplacian {
         const at = STRIDE * (first + k);
         const gradientX = (wedges[own + 3] - wedges[last + 1]) * perArea;
         const gradientY = (wedges[last] - wedges[own + 2]) * perArea;
-        weights[first + k] = (wedges[own + 4] + wedges[last + 5]) * perMass;
+        matrix.weights[matrix.slots[first + k]] = (wedges[own + 4] + wedges[last + 5]) * perMass;
         corrections[at + GRADIENT] = gradientX;
         corrections[at + GRADIENT + 1] = gradientY;
         for (let axis = 0; axis < 2; axis++) {
@@ -106,38 +110,25 @@ export class Laplacian {
     }
   }
 
-  at(node: number, values: Float64Array): number {
-    const { weights } = this;
-    const { starts, tips } = this.fans;
-    const value = values[node];
-    let sum = 0;
-    for (let spoke = starts[node], end = starts[node + 1]; spoke < end; spoke++) {
-      sum += weights[spoke] * (values[tips[spoke]] - value);
-    }
-    return sum;
-  }
-
   /**
    * What L u lacks of the true Laplacian. The gradients at the ends of each edge give the field's bend along it, and
    * with those bends the fluxes are those of a quadratic field. The result is then the Laplacian's mean under the node's
    * hat function, and a last sweep takes off what the hat's first and second moments add to that.
    */
   defect(values: Float64Array, defects: Float64Array): void {
-    const { weights, corrections, gradients, rates } = this;
+    const { corrections, gradients, rates } = this;
     const { starts, tips } = this.fans;
+    this.matrix.apply(values, rates);
     for (let node = 0; node < values.length; node++) {
       let x = 0;
       let y = 0;
-      let rate = 0;
       for (let spoke = starts[node], end = starts[node + 1]; spoke < end; spoke++) {
         const rise = values[tips[spoke]] - values[node];
         x += corrections[STRIDE * spoke + GRADIENT] * rise;
         y += corrections[STRIDE * spoke + GRADIENT + 1] * rise;
-        rate += weights[spoke] * rise;
       }
       gradients[2 * node] = x;
       gradients[2 * node + 1] = y;
-      rates[node] = rate;
     }
     for (let node = 0; node < values.length; node++) {
       const x = gradients[2 * node];

@@ -2,7 +2,11 @@ import type { Interval } from '../../../geometry/domain.js';
 import type { Limiter } from '../types.js';
 
 /** The numbers kept for a stencil while it waits for its solve. */
-const [LOW, HIGH, MIDDLE, BEND, STRIDE] = [0, 1, 2, 3, 4];
+const LOW = 0;
+const HIGH = 1;
+const MIDDLE = 2;
+const BEND = 3;
+const STRIDE = 4;
 
 /** z / sqrt(1 + bend z^2). The same with the opposite bend is its inverse. */
 function bent(z: number, bend: number): number {
