@@ -242,10 +242,11 @@ class Solver implements TransportSolver {
     const before = this.visited;
     this.stepper ??= await Stepper.plan(this.tools, before, timetable);
     const state = await this.stepper.finish();
+    this.stepper.close();
     const isStop = state.totals.steps === timetable.stopAfter(before.totals.steps);
     this.visited = isStop ? await catchUp(this.tools, state) : state;
     if (state.totals.steps > before.totals.steps) this.whole = this.visited;
-    this.endSpan();
+    this.stepper = undefined;
   }
 
   private async show(timetable: Timetable, steps: number): Promise<void> {

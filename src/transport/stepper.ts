@@ -120,14 +120,14 @@ export class Stepper {
   }
 
   /** Enters steps in the books, and makes the mass agree with them if that is asked for. */
-  private enterInBooks({ level, advanced, stencils }: Visited, steps: number, warns: boolean): State {
+  private enterInBooks({ level, sums, stencils }: Visited, steps: number, warns: boolean): State {
     const { problem, equation, adaption, phases, notice } = this.tools;
     const { span } = this;
     const before = this.state.totals;
     const { weights, mesh } = level;
     phases.enter('budget');
     const step = (span.end - span.start) / span.steps;
-    const { inflow, outflow, throughWalls } = sumBoundaryFlux(equation, span.boundary, advanced);
+    const { inflow, outflow, throughWalls } = sumBoundaryFlux(equation, span.boundary, sums);
     const totals: Totals = {
       ...withStencils(before, stencils),
       ...adaption.learnt,
@@ -139,8 +139,8 @@ export class Stepper {
       nodeMax: Math.max(before.nodeMax, mesh.count),
       inflow: before.inflow + inflow,
       outflow: before.outflow + outflow,
-      sources: before.sources + advanced.sources + integrate(weights, level.sources),
-      dilation: before.dilation + advanced.dilation + integrate(weights, level.dilation),
+      sources: before.sources + sums.sources + integrate(weights, level.sources),
+      dilation: before.dilation + sums.dilation + integrate(weights, level.dilation),
     };
     const values = problem.conserveMass ? restoreMass(level, budgetOf(totals)) : level.values;
     const terms = [totals.start, totals.inflow, totals.outflow, totals.sources, totals.dilation];

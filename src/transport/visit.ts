@@ -1,5 +1,4 @@
 import {
-  type Advanced,
   addTallies,
   NO_STENCILS,
   type Parcels,
@@ -7,6 +6,7 @@ import {
   type ResidentField,
   type Samples,
   type StencilTally,
+  type Sums,
   timeAfter,
   valuesOf,
 } from '../backend/transport/types.js';
@@ -28,7 +28,7 @@ import { TUNING } from './tuning.js';
 /** What the controller makes of some steps of a span. */
 export interface Visited {
   readonly level: Level;
-  readonly advanced: Advanced;
+  readonly sums: Sums;
   /** All that were solved, in the steps and for the new nodes. */
   readonly stencils: StencilTally;
   /** The indicated error of the nodes as they were found, over what adapted ones can reach, if it was measured. */
@@ -70,36 +70,13 @@ export class Visit implements Target {
   }
 
   async run(): Promise<Visited> {
-    const { equation, adaption, phases } = this.tools;
-    const { old, span } = this;
-    const { mesh } = old;
-    const moves = equation.follows && equation.flow !== null;
-    phases.enter('advance');
-    // The nodes that stay take their values from upstream.
-    const staying = moves ? mesh.boundary : sequence(0, equation.follows ? 0 : mesh.count);
-    const [advanced, pending] = await Promise.all([
-      this.resident.advance(this.steps),
-      this.resident.sample(gatherPoints(mesh.points, staying)),
-    ]);
-    const done = (level: Level, decay?: number): Visited => {
-      return { level, advanced, stencils: addTallies(this.stencils, advanced.stencils), decay };
-    };
-    if (span.outruns) {
-      const inherit = async (points: Float64Array): Promise<Inheritance> =>
-        this.inherit(await this.resident.sample(points));
-      return done(await adaption.pursue(old, this.inherit(pending), this, inherit));
-    }
-
-    const columns = this.counted(await valuesOf(pending));
-    const { values, sources, dilation } = advanced.parcels ?? columns;
-    const found = moves
-      ? adaption.freeze(this.movedMesh(advanced.parcels as Parcels, staying, columns), this)
-      : adaption.revalue(old, { values, sources, dilation }, this);
-    const decay = decayOf(found, adaption.forecast.nodeCountRatio);
+    const { equation, adaption } = this.tools;
+    const { diffusion, boundary } = this.span;
+    const { mesh, sums, decay } = await this.renewNodes();
     // A field that only spreads shows nothing on the new nodes that the old ones did not.
-    const isForeseen =
-      span.diffusion !== undefined && !equation.source && !span.boundary && decay < aimedDecay(equation);
-    return done(await adaption.adapt(found, this, isForeseen), decay);
+    const isForeseen = diffusion && !equation.source && !boundary && (decay ?? Infinity) < aimedDecay(equation);
+    const level = await adaption.conclude(mesh, this, isForeseen ?? false);
+    return { level, sums, stencils: addTallies(this.stencils, sums.stencils), decay };
   }
 
   async at(points: Float64Array): Promise<Samples> {
@@ -109,6 +86,39 @@ export class Visit implements Target {
   /** Advection keeps the range for ever. Diffusion and sources may shrink it, and then the bounds follow closely. */
   bounds(range: Interval): Interval {
     return boundsAfter(this.old, range, this.state.totals.diffusion > 0 || this.tools.equation.source !== null);
+  }
+
+  /** What the backend handed over ends here, so that the next level can have its memory. */
+  private async renewNodes(): Promise<Pick<Visited, 'sums' | 'decay'> & { mesh: Mesh }> {
+    const { equation, adaption, phases } = this.tools;
+    const { old, resident } = this;
+    const moves = equation.follows && equation.flow !== null;
+    phases.enter('advance');
+    // The nodes that stay take their values from upstream.
+    const staying = moves ? old.mesh.boundary : sequence(0, equation.follows ? 0 : old.mesh.count);
+    const [{ parcels, ...sums }, pending] = await Promise.all([
+      resident.advance(this.steps),
+      resident.sample(gatherPoints(old.mesh.points, staying)),
+    ]);
+    if (this.span.outruns) {
+      const inherit = async (points: Float64Array): Promise<Inheritance> => this.inherit(await resident.sample(points));
+      return { mesh: await adaption.pursue(old, this.inherit(pending), inherit), sums };
+    }
+
+    const columns = this.counted(await valuesOf(pending));
+    const moved = moves ? this.movedMesh(parcels as Parcels, staying, columns) : null;
+    const { mesh, decay } = this.thin(moved, parcels ?? columns);
+    await adaption.replenish(mesh, this);
+    return { mesh, sums, decay };
+  }
+
+  /** Indicates the errors of the nodes as they were found, and keeps those that are needed. */
+  private thin(moved: Mesh | null, { values, sources, dilation }: Parcels | Samples): { mesh: Mesh; decay: number } {
+    const { adaption } = this.tools;
+    const found = moved
+      ? adaption.freeze(moved, this)
+      : adaption.revalue(this.old, { values, sources, dilation }, this);
+    return { decay: decayOf(found, adaption.forecast.nodeCountRatio), mesh: adaption.thin(found) };
   }
 
   private counted(samples: Samples): Samples {

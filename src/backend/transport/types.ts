@@ -163,9 +163,7 @@ export interface Parcels extends Pick<Samples, 'values' | 'sources' | 'dilation'
 }
 
 /** A span's sums so far. */
-export interface Advanced {
-  /** Only if the nodes follow the flow, or there are no steps. */
-  readonly parcels?: Parcels;
+export interface Sums {
   /** The mass that left through each point of the boundary quadrature, and the mass that entered. */
   readonly outflow: Float64Array;
   readonly inflow: Float64Array;
@@ -173,6 +171,11 @@ export interface Advanced {
   readonly sources: number;
   readonly dilation: number;
   readonly stencils: StencilTally;
+}
+
+export interface Advanced extends Sums {
+  /** Only if the nodes follow the flow, or there are no steps. */
+  readonly parcels?: Parcels;
 }
 
 /** A field that a backend holds and advances through a span. Looking at it changes nothing. */

@@ -67,26 +67,16 @@ export class Adaption {
     return { gradingCost, nodeCountRatio, expected };
   }
 
-  /**
-   * Coarsens and refines a level's nodes to its target spacings. Unless those are `trusted`, the result is indicated
-   * afresh, and refined again if it calls for that.
-   */
-  async adapt(found: Level, target: Target, trusted: boolean): Promise<Level> {
-    const mesh = this.thin(found);
-    await this.evaluate(mesh, this.refine(mesh, 0), target);
-    return this.conclude(mesh, target, trusted);
+  /** Refines a thinned mesh to its target spacings, and gives the new nodes their values. */
+  replenish(mesh: Mesh, target: Target): Promise<void> {
+    return this.evaluate(mesh, this.refine(mesh, 0), target);
   }
 
   /**
-   * The same for a field that has left its nodes behind. Old and new nodes take their spacings from upstream, so a front
-   * is found again however far it has moved, and no choice waits for a value.
+   * Thins and refines for a field that has left its nodes behind. Old and new nodes take their spacings from upstream, so
+   * a front is found again however far it has moved, and no choice waits for a value.
    */
-  async pursue(
-    old: Level,
-    first: Inheritance,
-    target: Target,
-    inherit: (points: Float64Array) => Promise<Inheritance>,
-  ): Promise<Level> {
+  async pursue(old: Level, first: Inheritance, inherit: (points: Float64Array) => Promise<Inheritance>): Promise<Mesh> {
     const mesh = this.thin(old, first.columns);
     let [nodes, inheritance] = [sequence(0, mesh.nodeEnd), first];
     const pending: [Int32Array, () => Promise<Columns>][] = [];
@@ -100,16 +90,28 @@ export class Adaption {
       fill(mesh, nodes, inheritance.columns);
     }
     for (const [owners, finish] of pending) fill(mesh, owners, await finish());
-    return this.conclude(mesh, target, false);
+    return mesh;
   }
 
-  /** Refines by the level's own indicators, for features that no earlier node foresaw. */
-  async resolve(start: Level, target: Target, excess: number, mostRounds: number): Promise<Level> {
-    let level = start;
+  /** Unless the mesh's target spacings are `trusted`, it is indicated afresh, and refined again if it calls for that. */
+  async conclude(mesh: Mesh, target: Target, trusted: boolean): Promise<Level> {
+    const { expected } = this.forecast;
+    const level = trusted ? this.sort(mesh, target) : await this.resolve(mesh, target, TUNING.unresolved, MOST_PASSES);
+    // A new node has no indicator until the level is indicated again.
+    for (let node = 0; trusted && node < level.mesh.count; node++) level.indicators[node] ||= 0;
+    this.forecast = learn(this.forecast, level.mesh.count / expected);
+    return level;
+  }
+
+  /** Refines by the mesh's own indicators, for features that no earlier node foresaw. */
+  async resolve(start: Mesh, target: Target, excess: number, mostRounds: number): Promise<Level> {
+    let level: Level | null = this.freeze(start, target);
     for (let round = 0; round < mostRounds && isUnresolved(level, excess); round++) {
       const mesh = toEditable(level, this.spare);
       const added = this.refine(mesh, 0);
       if (added.length === 0) break;
+      // The next level needs this one's memory.
+      level = null;
       await this.evaluate(mesh, added, target);
       level = this.freeze(mesh, target, true);
     }
@@ -145,17 +147,6 @@ export class Adaption {
   revalue(level: Values, columns: Columns & Pick<Level, 'values'>, target: Pick<Target, 'time' | 'bounds'>): Level {
     const bounds = target.bounds(rangeOf(columns.values));
     return this.assess({ ...level, ...columns, bounds, scale: scaleOf(bounds) }, target.time);
-  }
-
-  private async conclude(mesh: Mesh, target: Target, trusted: boolean): Promise<Level> {
-    const { expected } = this.forecast;
-    const level = trusted
-      ? this.sort(mesh, target)
-      : await this.resolve(this.freeze(mesh, target), target, TUNING.unresolved, MOST_PASSES);
-    // A new node has no indicator until the level is indicated again.
-    for (let node = 0; trusted && node < level.mesh.count; node++) level.indicators[node] ||= 0;
-    this.forecast = learn(this.forecast, level.mesh.count / expected);
-    return level;
   }
 
   private sort(editable: Mesh, target: Pick<Target, 'bounds'>): Level {

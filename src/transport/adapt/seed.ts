@@ -73,7 +73,7 @@ async function settle(adaption: Adaption, start: Level, target: Target): Promise
   for (let round = 0, calm = 0; round < 24 && calm < 2; round++) {
     const before = level.mesh.count;
     const mesh = adaption.thin(level);
-    level = await adaption.resolve(adaption.freeze(mesh, target), target, 1, 1);
+    level = await adaption.resolve(mesh, target, 1, 1);
     calm = level.mesh.count - mesh.liveCount <= before / 100 ? calm + 1 : 0;
   }
   return level;

@@ -1,5 +1,5 @@
 import { velocityAt } from '../../backend/transport/flow/trace.js';
-import type { Advanced, BoundaryQuadrature, Model } from '../../backend/transport/types.js';
+import type { BoundaryQuadrature, Model, Sums } from '../../backend/transport/types.js';
 import { halfAlong, nodesOnSide, pointOnSide, SIDES, type Side } from '../../geometry/region/rectangle.js';
 import { largest } from '../../numerics/arrays.js';
 import type { Level } from '../level.js';
@@ -134,7 +134,7 @@ export async function planBoundaryQuadrature(
 export function sumBoundaryFlux(
   { frame }: Model,
   quadrature: BoundaryQuadrature | undefined,
-  sums: Advanced,
+  sums: Sums,
 ): BoundaryFlux {
   const flux = { inflow: 0, outflow: 0, throughWalls: 0 };
   for (let i = 0; quadrature && i < quadrature.moments.length; i++) {

@@ -17,6 +17,7 @@ import {
   type PendingValues,
   type ResidentField,
   type Samples,
+  type Sums,
   type TimeSpan,
   timeAfter,
   valuesOf,
@@ -50,7 +51,7 @@ export class CpuField implements ResidentField {
   private bounds: Interval;
   private nodes: Paths;
   private weights: Float64Array;
-  private readonly sums: { -readonly [Key in Exclude<keyof Advanced, 'parcels'>]: Advanced[Key] };
+  private readonly sums: { -readonly [Key in keyof Sums]: Sums[Key] };
   private readonly search: StencilSearch;
   private knownFans?: Fans;
   private diffuser?: Diffuser;
@@ -83,6 +84,8 @@ export class CpuField implements ResidentField {
         this.taken++;
         if (span.boundary) await this.crossBoundary(span.boundary);
       }
+      // These take more memory than the mesh, and the visit that follows needs room.
+      if (this.taken === span.steps) this.diffuser = this.assembled = undefined;
       const parcels = this.programs.model.follows || span.steps === 0 ? this.parcels() : undefined;
       return { ...sums, outflow: sums.outflow.slice(), inflow: sums.inflow.slice(), parcels };
     });

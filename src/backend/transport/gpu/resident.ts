@@ -11,6 +11,7 @@ import {
   type ResidentField,
   type Samples,
   type StencilTally,
+  type Sums,
   type TimeSpan,
   valuesOf,
 } from '../types.js';
@@ -177,7 +178,7 @@ export class GpuField implements ResidentField {
     return { points, values: this.restore(results, 4), sources, dilation };
   }
 
-  private sumsOf(nodeSums: Float32Array, sideSums: Float32Array): Omit<Advanced, 'parcels'> {
+  private sumsOf(nodeSums: Float32Array, sideSums: Float32Array): Sums {
     const { unit } = this.normalisation;
     let [sources, dilation, total, doubtful, unsolved] = [0, 0, 0, 0, 0];
     const tally = (rows: Float32Array, at: number): void => {
