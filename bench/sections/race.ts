@@ -3,10 +3,10 @@ import { GridPeer } from '../grid.js';
 import { RACES, type RaceName } from '../jobs/race.js';
 import { count, percent, ratio, seconds, table } from '../markdown.js';
 
-const GOALS: Readonly<Record<RaceName, number>> = { gyre: 0.004, vortex: 0.1 };
+const GOALS: Readonly<Record<RaceName, number>> = { gyre: 0.004, vortex: 0.2 };
 /** Each size takes about half as long again as the last. */
 const GRID_ROWS = Array.from({ length: 18 }, (_, k) => 2 * Math.round(48 * 1.15 ** k));
-const NODE_BUDGETS = Array.from({ length: 14 }, (_, k) => 500 * Math.round(4 * 1.3 ** k));
+const NODE_BUDGETS = Array.from({ length: 17 }, (_, k) => 100 * Math.round(9 * 1.3 ** k));
 const REFERENCE_ROWS = 640;
 /** A usual wait for a readback in a browser. */
 const ROUND_TRIP_SECONDS = 0.003;
