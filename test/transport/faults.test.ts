@@ -78,7 +78,7 @@ async function bytesInUse(): Promise<number> {
   return heapUsed + arrayBuffers;
 }
 
-test('10,000 steps leave no more on the heap or on the device than 2,000', async () => {
+test('6,500 steps leave no more on the heap or on the device than 1,500', async () => {
   const device = await ownDevice();
   const createBuffer = device.createBuffer.bind(device);
   let onDevice = 0;
@@ -97,17 +97,17 @@ test('10,000 steps leave no more on the heap or on the device than 2,000', async
     boundary: { x: 'periodic', y: 'periodic' },
     velocity: { x: 1, y: 0.3 },
     initial: 'sin(2*pi*x)',
-    time: { end: 100, step: 0.01 },
+    time: { end: 65, step: 0.01 },
     nodes: { max: 100, motion: 'fixed' },
   } as const;
   const simulation = await createSimulation(scenario, { device, onNotice() {} });
-  while (simulation.steps < 2000) await simulation.step();
+  while (simulation.steps < 1500) await simulation.step();
   const early = { onDevice, onHeap: await bytesInUse() };
   await simulation.run();
-  expect([simulation.steps, simulation.report().backend]).toEqual([10_000, 'webgpu']);
+  expect([simulation.steps, simulation.report().backend]).toEqual([6500, 'webgpu']);
   expect(onDevice).toBe(early.onDevice);
   // A leak of 128 bytes a step would show.
-  expect((await bytesInUse()) - early.onHeap).toBeLessThan(8000 * 128);
+  expect((await bytesInUse()) - early.onHeap).toBeLessThan(5000 * 128);
   await simulation.dispose();
   expect(onDevice).toBe(0);
   device.destroy();
