@@ -75,9 +75,11 @@ export interface Field {
 /** Differences below this share of a field's scale count as none. */
 export const FLAT = 1e-9;
 
-/** The characteristic speeds f'(u): x, y pairs at SPEED_INTERVALS + 1 even values over `range`. */
+/** The characteristic speeds f'(u), as x, y pairs. */
 export interface SpeedTable {
   readonly range: Interval;
+  /** SPEED_INTERVALS + 1 even values over `range`. */
+  readonly u: Float64Array;
   readonly table: Float64Array;
 }
 

@@ -5,7 +5,7 @@ import type { Triangulation } from './triangulation.js';
 
 /** What lies between a spoke and the next: nothing, a triangle that land divides, or a whole one. */
 export const NO_WEDGE = 0;
-export const CUT_WEDGE = 1;
+const CUT_WEDGE = 1;
 export const WEDGE = 2;
 
 /**

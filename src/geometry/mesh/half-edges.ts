@@ -46,6 +46,12 @@ export function walk({ points, corners, twins }: Triangles, start: number, x: nu
   return triangle;
 }
 
+/** The same, but a point outside gives the triangle at that edge. */
+export function walkWithin(mesh: Triangles, start: number, x: number, y: number): number {
+  const found = walk(mesh, start, x, y);
+  return found < 0 ? ~found & ~3 : found;
+}
+
 /** The linear interpolant of nodal values in a triangle. It is exact where the three values agree. */
 export function linearAt(mesh: Triangles, triangle: number, values: Float64Array, x: number, y: number): number {
   const { points, corners } = mesh;

@@ -1,4 +1,4 @@
-import { walk } from './half-edges.js';
+import { walkWithin } from './half-edges.js';
 import type { Triangulation } from './triangulation.js';
 
 /** A point farther than this many times a triangle's size is found faster from the start grid than by walking. */
@@ -51,7 +51,6 @@ export class Plane {
 
   /** The triangle that holds a point of the box. */
   find(x: number, y: number): number {
-    const found = walk(this.mesh, this.triangle, x, y);
-    return found < 0 ? ~found & ~3 : found;
+    return walkWithin(this.mesh, this.triangle, x, y);
   }
 }

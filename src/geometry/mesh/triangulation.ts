@@ -1,7 +1,7 @@
 import { gather, gatherPoints, indicesWhere } from '../../numerics/arrays.js';
 import type { Rectangle } from '../region/rectangle.js';
 import { spatialOrder } from '../spatial-order.js';
-import { NONE, nextEdge, previousEdge, walk } from './half-edges.js';
+import { NONE, nextEdge, previousEdge, walk, walkWithin } from './half-edges.js';
 import type { Mesh, MeshArrays } from './mesh.js';
 
 /** The live nodes along a Z-shaped curve, which keeps neighbours close in memory. */
@@ -89,8 +89,7 @@ export class Triangulation implements MeshArrays {
   /** The triangle that holds a point of the box. */
   locate(x: number, y: number): number {
     const grid = this.startGrid;
-    const found = walk(this, grid.triangles[this.cellOf(grid.columns, grid.rows, x, y)], x, y);
-    return found < 0 ? ~found & ~3 : found;
+    return walkWithin(this, grid.triangles[this.cellOf(grid.columns, grid.rows, x, y)], x, y);
   }
 
   /** Numbers the triangles as the rings meet them, and returns how many edge numbers that takes. */

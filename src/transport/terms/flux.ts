@@ -10,12 +10,14 @@ export class Speeds implements SpeedTable {
   /** How much the speeds differ: zero for a linear flux. */
   readonly variation: number;
   readonly range: Interval;
+  readonly u: Float64Array;
   readonly table = new Float64Array(2 * (SPEED_INTERVALS + 1));
 
   constructor(slopes: FormulaPair, frame: Frame, [low, high]: Interval, time: number) {
     // The search for a root needs a range with some width, even in a constant field.
     this.range = [low, Math.max(high, low + 1e-6 * (Math.abs(low) || 1))];
     const u = new Float64Array(SPEED_INTERVALS + 1).map((_, i) => low + ((this.range[1] - low) * i) / SPEED_INTERVALS);
+    this.u = u;
     const speeds = new Float64Array(u.length);
     const [x, y] = (['x', 'y'] as const).map((axis, offset) => {
       slopes[axis].evaluate({ x: 0, y: 0, t: time, u }, speeds, u.length);

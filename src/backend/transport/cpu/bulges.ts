@@ -1,5 +1,4 @@
-import type { Fans } from '../../../geometry/mesh/fans.js';
-import { NO_WEDGE } from '../../../geometry/mesh/fans.js';
+import { type Fans, NO_WEDGE } from '../../../geometry/mesh/fans.js';
 import type { Frame } from '../../../geometry/surface/frame.js';
 
 /**

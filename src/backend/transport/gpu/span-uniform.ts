@@ -65,10 +65,7 @@ export function packSpan(
 }
 
 /** The flux is tabulated beside its slope, so that it may be a JavaScript function too. */
-function packSpeeds({ flux, frame }: Model, { range, table }: SpeedTable, unit: number, rows: Float32Array): void {
-  const u = new Float64Array(SPEED_INTERVALS + 1).map(
-    (_, i) => range[0] + ((range[1] - range[0]) * i) / SPEED_INTERVALS,
-  );
+function packSpeeds({ flux, frame }: Model, { u, table }: SpeedTable, unit: number, rows: Float32Array): void {
   const density = new Float64Array(u.length);
   for (const [k, axis] of (['x', 'y'] as const).entries()) {
     flux?.[axis].evaluate({ x: 0, y: 0, t: 0, u }, density, u.length);
