@@ -1,5 +1,5 @@
-import { setFlagsFromString } from 'node:v8';
-import { runInNewContext } from 'node:vm';
+import { json } from 'node:stream/consumers';
+import { getHeapSnapshot } from 'node:v8';
 import { afterEach, expect, test, vi } from 'vitest';
 import { createSimulation, RunError } from '../../src/index.js';
 import { ownDevice } from '../support/device.js';
@@ -66,19 +66,22 @@ test.each(['cpu', 'webgpu'] as const)('on %s a blow-up stops the run with its ti
   await simulation.dispose();
 });
 
-setFlagsFromString('--expose-gc');
-const collectGarbage = runInNewContext('gc');
-
+/**
+ * The size of all that can be reached on the heap, the contents of typed arrays included. Compiled code is left out:
+ * it comes and goes by hundreds of kilobytes as the engine optimises, whatever the run keeps.
+ */
 async function bytesInUse(): Promise<number> {
-  for (let turn = 0; turn < 3; turn++) {
-    collectGarbage();
-    await new Promise((resolve) => setTimeout(resolve, 10));
+  const { snapshot, nodes } = await json(getHeapSnapshot());
+  const { node_fields: fields, node_types: types } = snapshot.meta;
+  const [type, size] = [fields.indexOf('type'), fields.indexOf('self_size')];
+  let bytes = 0;
+  for (let node = 0; node < nodes.length; node += fields.length) {
+    if (types[type][nodes[node + type]] !== 'code') bytes += nodes[node + size];
   }
-  const { heapUsed, arrayBuffers } = process.memoryUsage();
-  return heapUsed + arrayBuffers;
+  return bytes;
 }
 
-test('6,500 steps leave no more on the heap or on the device than 1,500', async () => {
+test('5,000 steps leave no more on the heap or on the device than 1,500', async () => {
   const device = await ownDevice();
   const createBuffer = device.createBuffer.bind(device);
   let onDevice = 0;
@@ -97,17 +100,17 @@ test('6,500 steps leave no more on the heap or on the device than 1,500', async 
     boundary: { x: 'periodic', y: 'periodic' },
     velocity: { x: 1, y: 0.3 },
     initial: 'sin(2*pi*x)',
-    time: { end: 65, step: 0.01 },
+    time: { end: 50, step: 0.01 },
     nodes: { max: 100, motion: 'fixed' },
   } as const;
   const simulation = await createSimulation(scenario, { device, onNotice() {} });
   while (simulation.steps < 1500) await simulation.step();
   const early = { onDevice, onHeap: await bytesInUse() };
   await simulation.run();
-  expect([simulation.steps, simulation.report().backend]).toEqual([6500, 'webgpu']);
+  expect([simulation.steps, simulation.report().backend]).toEqual([5000, 'webgpu']);
   expect(onDevice).toBe(early.onDevice);
-  // A leak of 128 bytes a step would show.
-  expect((await bytesInUse()) - early.onHeap).toBeLessThan(5000 * 128);
+  // A leak of 64 bytes a step would show.
+  expect((await bytesInUse()) - early.onHeap).toBeLessThan(3500 * 64);
   await simulation.dispose();
   expect(onDevice).toBe(0);
   device.destroy();
