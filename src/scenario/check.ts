@@ -1,59 +1,16 @@
-import { InputError } from '../errors.js';
+import { readKernel, readSettings } from '../interpolate/settings.js';
+import { decodeText } from '../io/text.js';
+import { knownSpeed } from '../io/velocity/units.js';
 import { parseKernel } from '../kernels/parse-kernel.js';
+import { buildEquation } from '../transport/equation.js';
+import { checkNodeOptions, chooseInterpolation } from '../transport/settings.js';
 import { explain } from './explain.js';
-import { compileFormulas } from './formulas.js';
-import { LIMITS } from './limits.js';
-import type { Moment, Scenario } from './scenario.js';
-import { ScenarioError, show } from './scenario-error.js';
-import { Schedule, type Timing } from './schedule.js';
-import { gridSchema, scenarioSchema } from './schema.js';
-
-/** Turns a moment into a number. `place` is its key, for messages. */
-export type Clock = (moment: Moment, place: string) => number;
-
-export function plainTime(moment: Moment, place: string): number {
-  if (typeof moment === 'number') return moment;
-  const remedy = Number.isFinite(Number(moment)) ? 'without quotes' : 'since only a velocity file brings dates';
-  throw new ScenarioError(place, `it cannot be ${show(moment)}. Give a number, ${remedy}.`);
-}
-
-/** With no step given it has one from each output to the next, until the solver has chosen. */
-export function scheduleOf({ time, output }: Scenario, clock: Clock, dateAt?: Timing['dateAt']): Schedule {
-  const [start, end] = [clock(time.start ?? 0, 'time.start'), clock(time.end, 'time.end')];
-  return new Schedule({
-    start,
-    end,
-    step: time.step ?? end - start,
-    times: output?.times?.map((moment, k) => clock(moment, `output.times[${k}]`)),
-    every: output?.every,
-    dateAt,
-  });
-}
-
-export function checkGrid(size: readonly [number, number], place: string, frames = 1): void {
-  if (!gridSchema.safeParse(size).success) {
-    throw new ScenarioError(place, `it cannot be ${show(size)}. Give two counts from 1 to ${LIMITS.gridSide}.`);
-  }
-  const cells = size[0] * size[1];
-  if (cells > LIMITS.gridCells) {
-    throw new ScenarioError(place, `it has ${cells} cells, and the limit is ${LIMITS.gridCells}. Use a coarser grid.`);
-  }
-  if (cells * frames > LIMITS.outputValues) {
-    const cause = `${frames} output times make ${cells * frames} values, and the limit is ${LIMITS.outputValues}`;
-    throw new ScenarioError(place, `${cause}. Use a coarser grid or fewer times.`);
-  }
-}
-
-/** Gives a key to the input errors of code that knows nothing of scenarios. */
-export function atKey<T>(place: string, work: () => T): T {
-  try {
-    return work();
-  } catch (error) {
-    if (!(error instanceof InputError)) throw error;
-    const { message } = error;
-    throw new ScenarioError(place, message.startsWith(`${place}: `) ? message.slice(place.length + 2) : message);
-  }
-}
+import { compileFormulas, type ScenarioFormulas } from './formulas.js';
+import { checkTimesBeforeFile, pose } from './pose.js';
+import { probeFormulas } from './probe.js';
+import type { InitialFromTable, Scenario } from './scenario.js';
+import { atKey, ScenarioError } from './scenario-error.js';
+import { scenarioSchema } from './schema.js';
 
 function checkDomain(domain: Scenario['domain'], hasFile: boolean): void {
   if (!domain && !hasFile) {
@@ -73,7 +30,7 @@ function checkDomain(domain: Scenario['domain'], hasFile: boolean): void {
 }
 
 function checkCombinations(scenario: Scenario): void {
-  const { velocity, flux, diffusion, source, output, boundary, nodes } = scenario;
+  const { velocity, flux, diffusion, source, output, boundary } = scenario;
   if ([velocity, flux, diffusion, source].every((term) => term === undefined)) {
     throw new ScenarioError('scenario', 'it has no equation. Give velocity, flux, diffusion or source.');
   }
@@ -87,12 +44,46 @@ function checkCombinations(scenario: Scenario): void {
     const cause = 'only a velocity or a flux carries it in, and diffusion does not cross the sides';
     throw new ScenarioError('boundary.inflow', `${cause}. Remove it, or hold values near a side with a source.`);
   }
-  const { minSpacing = 0, maxSpacing = Infinity, coarsen = 0, refine = 1 } = nodes ?? {};
-  if (minSpacing > maxSpacing) {
-    throw new ScenarioError('nodes.minSpacing', `${minSpacing} is above nodes.maxSpacing, ${maxSpacing}. Lower it.`);
+}
+
+/** Puts the options to the reader and the fit, with no rows. */
+function checkTableOptions({ encoding, kernel, epsilon, smoothing, neighbors }: InitialFromTable): void {
+  atKey('initial.encoding', () => decodeText(new Uint8Array(), 'initial.encoding', { encoding }));
+  atKey('initial.kernel', () => readKernel(kernel, 2));
+  const silent = { nameRow: String, warn: (): void => {} };
+  atKey('initial', () => readSettings({ kernel, epsilon, smoothing, neighbors }, 2, 0, silent));
+}
+
+/** `checkScenario`, with the formulas that it compiles on the way. */
+export function checkAndCompile(input: unknown): { scenario: Scenario; formulas: ScenarioFormulas } {
+  if (typeof input === 'string') {
+    throw new ScenarioError('scenario', 'it is a text. Give an object, examples[name] or readScenario(json).');
   }
-  if (coarsen > refine)
-    throw new ScenarioError('nodes.coarsen', `${coarsen} is above nodes.refine, ${refine}. Lower it.`);
+  const result = scenarioSchema.safeParse(input);
+  if (!result.success) throw explain(result.error.issues, input);
+  const scenario = result.data as Scenario;
+  const { velocity, nodes = {}, interpolation = {}, initial } = scenario;
+  const hasFile = velocity !== undefined && 'file' in velocity;
+  checkCombinations(scenario);
+  checkDomain(scenario.domain, hasFile);
+  const formulas = compileFormulas(scenario);
+  const { kernel } = interpolation;
+  if (kernel) atKey('interpolation.kernel', () => parseKernel(kernel));
+  if (typeof initial === 'object') checkTableOptions(initial);
+
+  if (hasFile) {
+    // The file brings the domain and the clock, so the rules that need them wait for it.
+    const { units } = velocity;
+    if (units) atKey('velocity.units', () => knownSpeed(units, 'it is'));
+    checkTimesBeforeFile(scenario);
+    atKey('interpolation', () => chooseInterpolation({ interpolation }));
+    atKey('nodes', () => checkNodeOptions(nodes));
+  } else {
+    const { problem } = pose(scenario, formulas);
+    atKey('scenario', () => buildEquation(problem));
+    probeFormulas(problem, formulas);
+  }
+  return { scenario, formulas };
 }
 
 /**
@@ -100,23 +91,5 @@ function checkCombinations(scenario: Scenario): void {
  * Throws a `ScenarioError` or a `FormulaError` for the first fault.
  */
 export function checkScenario(input: unknown): Scenario {
-  if (typeof input === 'string') {
-    throw new ScenarioError('scenario', 'it is a text. Give an object, examples[name] or readScenario(json).');
-  }
-  const result = scenarioSchema.safeParse(input);
-  if (!result.success) throw explain(result.error.issues, input);
-  const scenario = result.data as Scenario;
-  const { velocity, interpolation, initial, exact, output } = scenario;
-  const hasFile = velocity !== undefined && 'file' in velocity;
-  checkCombinations(scenario);
-  checkDomain(scenario.domain, hasFile);
-  compileFormulas(scenario);
-
-  const kernels = { interpolation: interpolation?.kernel, initial: typeof initial === 'object' && initial.kernel };
-  for (const [key, kernel] of Object.entries(kernels)) if (kernel) atKey(`${key}.kernel`, () => parseKernel(kernel));
-  if (!hasFile && typeof exact === 'object')
-    exact.times.forEach((moment, k) => void plainTime(moment, `exact.times[${k}]`));
-  const frames = hasFile ? 1 : scheduleOf(scenario, plainTime).outputTimes.length;
-  if (output?.grid) checkGrid(output.grid, 'output.grid', frames);
-  return scenario;
+  return checkAndCompile(input).scenario;
 }

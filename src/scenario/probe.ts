@@ -34,20 +34,31 @@ function entryPoints(problem: TransportProblem, formulas: ScenarioFormulas, inne
   return entries;
 }
 
-/** Refuses formulas that have no value over some part of the domain or of the run. */
-export async function probeFormulas(problem: TransportProblem, formulas: ScenarioFormulas): Promise<void> {
+function termsOf({ velocity, flux, source }: ScenarioFormulas): Formula[] {
+  return [velocity?.x, velocity?.y, flux?.x, flux?.y, source].filter((formula) => formula !== undefined);
+}
+
+/** The values of u are known only at the start. */
+function probeTermsInU(formulas: ScenarioFormulas, points: Float64Array, start: number, u: Float64Array): void {
+  for (const formula of termsOf(formulas)) if (formula.uses('u')) finiteValues(formula, points, start, u);
+}
+
+/** Refuses formulas that have no value over some part of the domain or of the run. It does not look at a table. */
+export function probeFormulas(problem: TransportProblem, formulas: ScenarioFormulas): void {
   const points = probePoints(problem.domain);
-  const u = await problem.initial(points);
-  const { velocity, flux, source, inflow } = formulas;
+  const { start } = problem.time;
+  const { initial, inflow } = formulas;
+  if (initial) probeTermsInU(formulas, points, start, finiteValues(initial, points, 0));
   for (const t of probeTimes(problem.time)) {
-    // The values of u are known only at the start.
-    const isKnown = (formula: Formula): boolean =>
-      t === problem.time.start || (formula.uses('t') && !formula.uses('u'));
-    for (const formula of [velocity?.x, velocity?.y, flux?.x, flux?.y, source]) {
-      if (formula && isKnown(formula)) finiteValues(formula, points, t, u);
+    for (const formula of termsOf(formulas)) {
+      if (!formula.uses('u') && (t === start || formula.uses('t'))) finiteValues(formula, points, t);
     }
-    if (inflow && t > problem.time.start) {
-      finiteValues(inflow, Float64Array.from(entryPoints(problem, formulas, points, t)), t);
-    }
+    if (inflow && t > start) finiteValues(inflow, Float64Array.from(entryPoints(problem, formulas, points, t)), t);
   }
+}
+
+/** The formulas that `probeFormulas` leaves out if the initial field is a table. */
+export async function probeWithTable(problem: TransportProblem, formulas: ScenarioFormulas): Promise<void> {
+  const points = probePoints(problem.domain);
+  probeTermsInU(formulas, points, problem.time.start, await problem.initial(points));
 }

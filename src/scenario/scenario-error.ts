@@ -14,6 +14,17 @@ export class ScenarioError extends InputError {
   }
 }
 
+/** Gives a key to the input errors of code that knows nothing of scenarios: the one that they begin with, or else `place`. */
+export function atKey<T>(place: string, work: () => T): T {
+  try {
+    return work();
+  } catch (error) {
+    if (!(error instanceof InputError) || 'place' in error) throw error;
+    const [, key = place, reason = error.message] = /^([\w.]+): (.*)$/s.exec(error.message) ?? [];
+    throw new ScenarioError(key, reason);
+  }
+}
+
 /** A user's value, short enough for a message. */
 export function show(value: unknown): string {
   if (Array.isArray(value)) {

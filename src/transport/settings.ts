@@ -3,12 +3,11 @@ import type { Frame } from '../geometry/surface/frame.js';
 import { isDefinite } from '../kernels/kernel.js';
 import { parseKernel } from '../kernels/parse-kernel.js';
 import { monomialCount } from '../numerics/monomials.js';
-import type { TransportProblem } from './problem.js';
+import type { NodeOptions, TransportProblem } from './problem.js';
 import type { ChosenSettings } from './solver-types.js';
 import { TUNING } from './tuning.js';
 
 const DEFAULT_BUDGET = 20_000;
-const LEAST_BUDGET = 100;
 const MOST_NEIGHBOURS = 40;
 /** Below this share of the domain's longer side, f64 cannot keep the triangulation sound. */
 const FINEST_SPACING = 1e-9;
@@ -25,14 +24,8 @@ function nodesAtSpacing({ halfX, halfY }: Frame, spacing: number): number {
   );
 }
 
-export function chooseNodes(
-  { nodes, flux, source, diffusionForm }: TransportProblem,
-  frame: Frame,
-): ChosenSettings['nodes'] {
-  const unit = frame.y.scale;
-  const max = nodes.max ?? DEFAULT_BUDGET;
-  if (max < LEAST_BUDGET)
-    throw new InputError(`nodes.max: ${max} nodes cannot cover a domain. Give at least ${LEAST_BUDGET}.`);
+/** The rules that hold on any domain. */
+export function checkNodeOptions(nodes: NodeOptions): void {
   if (nodes.tolerance !== undefined && (nodes.refine ?? nodes.coarsen) !== undefined) {
     throw new InputError('nodes.tolerance: it takes the place of refine and coarsen. Remove it or them.');
   }
@@ -41,6 +34,19 @@ export function chooseNodes(
       `nodes.coarsen: ${nodes.coarsen} is not below refine, ${nodes.refine}. Lower it; 0.001 and 0.1 are usual.`,
     );
   }
+  const { minSpacing = 0, maxSpacing = Infinity } = nodes;
+  if (minSpacing > maxSpacing) {
+    throw new InputError(`nodes.minSpacing: ${minSpacing} is above nodes.maxSpacing, ${maxSpacing}. Lower it.`);
+  }
+}
+
+export function chooseNodes(
+  { nodes, flux, source, diffusionForm }: TransportProblem,
+  frame: Frame,
+): ChosenSettings['nodes'] {
+  checkNodeOptions(nodes);
+  const unit = frame.y.scale;
+  const max = nodes.max ?? DEFAULT_BUDGET;
 
   // Only nodes can find a source, so one that varies in space needs them closer together.
   const side = Math.sqrt(4 * frame.halfX * frame.halfY);
@@ -51,11 +57,6 @@ export function chooseNodes(
   const finest = side / ((diffusionForm === 'laplacian' ? 2 : flux ? 3 : 15) * Math.sqrt(max));
   const minSpacing = nodes.minSpacing ?? Math.min(roundToThreeDigits(finest / unit), maxSpacing);
 
-  if (minSpacing > maxSpacing) {
-    throw new InputError(
-      `nodes.minSpacing: ${minSpacing} exceeds maxSpacing, ${maxSpacing}. Lower it or raise the other.`,
-    );
-  }
   if (minSpacing * unit > COARSEST_SPACING) {
     throw new InputError(
       `nodes.minSpacing: ${minSpacing} leaves hardly any nodes in this domain. It is in the units of y` +
@@ -76,7 +77,9 @@ export function chooseNodes(
   return { ...nodes, motion: nodes.motion ?? 'follow', minSpacing, maxSpacing, max, seed: nodes.seed ?? 1 };
 }
 
-export function chooseInterpolation({ interpolation }: TransportProblem): ChosenSettings['interpolation'] {
+export function chooseInterpolation({
+  interpolation,
+}: Pick<TransportProblem, 'interpolation'>): ChosenSettings['interpolation'] {
   const { kernel: name = 'cubic', epsilon, limiter = 'sharp' } = interpolation;
   const kernel = parseKernel(name);
   if (kernel.maxDimension < 2)

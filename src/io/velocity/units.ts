@@ -79,6 +79,15 @@ function unitsInDescription(variable: Variable): string | undefined {
     ?.slice(1, -1);
 }
 
+/** As `speedIn`, but it refuses other units in a sentence that begins with `subject`. */
+export function knownSpeed(units: string, subject: string): number {
+  const factor = speedIn(units);
+  if (factor !== undefined) return factor;
+  throw new InputError(
+    `${subject} "${units}", which is not a known speed. Set velocity.units to m/s, cm/s, km/h or knots.`,
+  );
+}
+
 /** What a component's values are multiplied by to give m/s. */
 export function speedFactor(variable: Variable, asked: string | undefined, log: DecisionLog): number {
   const declared = textAttribute(variable, 'units') || textAttribute(variable, 'unit');
@@ -87,13 +96,7 @@ export function speedFactor(variable: Variable, asked: string | undefined, log: 
     log.warn('units', `"${variable.name}" has no units and is taken as m/s. If it is not, set velocity.units.`);
     return 1;
   }
-  const factor = speedIn(units);
-  if (factor === undefined) {
-    throw new InputError(
-      `${asked === undefined ? `${placeOf(variable)} has the units` : 'velocity.units is'} "${units}", which is not ` +
-        'a known speed. Set velocity.units to m/s, cm/s, km/h or knots.',
-    );
-  }
+  const factor = knownSpeed(units, asked === undefined ? `${placeOf(variable)} has the units` : 'velocity.units is');
   const says = `"${variable.name}" is in ${units}`;
   if (asked !== undefined) {
     const differs = declared !== '' && speedIn(declared) !== factor;
