@@ -3,6 +3,8 @@
 
 // Set by a formula that had no value. A shader cannot count on NaN to tell that.
 var<private> formula_undefined = false;
+// Half the widths along x, y and t of the box for which a formula's roughness is asked.
+var<private> formula_reach: vec3f;
 
 // The sine and the cosine, from Taylor series on [-pi/4, pi/4].
 fn formula_sincos(angle: f32) -> vec2f {

@@ -14,6 +14,10 @@ fn chebyshev_sums(node: u32) {
   }
 }
 
+fn exchange(node: u32, diffused: f32) {
+  set_column(EXCHANGED, node, column(EXCHANGED, node) + column(WEIGHT, node) * (diffused - column(VALUE, node)));
+}
+
 // job.columns: the smoothed defect. job.numbers: eps tau.
 fn diffuse(node: u32) {
   let rough = column(ROUGH, node);
@@ -25,6 +29,7 @@ fn diffuse(node: u32) {
     high = max(high, neighbour);
   }
   let bounds = value_bounds();
+  exchange(node, rough);
   set_column(VALUE, node, clamp(clamp(rough + job.numbers.x * column(job.columns.x, node), low, high), bounds.x, bounds.y));
 }
 
@@ -37,6 +42,8 @@ fn diffuse_explicitly(node: u32) {
     rate += weights[at].laplacian * (nodes[tip_at(at)].value - value);
   }
   let bounds = value_bounds();
-  set_column(VALUE, node, clamp(value + job.numbers.x * rate, bounds.x, bounds.y));
+  let diffused = clamp(value + job.numbers.x * rate, bounds.x, bounds.y);
+  exchange(node, diffused);
+  set_column(VALUE, node, diffused);
   rows[row_of(SUMS, node)] += tally_of(spline.y);
 }

@@ -46,7 +46,7 @@ fn assemble(node: u32) {
     centroid += own.twice * (own.a + own.b);
     last = own;
   }
-  let per_mass = 1.0 / max(mass, row_sum / job.numbers.x);
+  let per_mass = (1.0 - column(HELD, node)) / max(mass, row_sum / job.numbers.x);
   for (var at = fans[node]; at < fans[node + 1u]; at++) {
     let raw = weights[at];
     let gradient = raw.gradient / plain_areas;

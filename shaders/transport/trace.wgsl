@@ -1,4 +1,4 @@
-// Classical Runge-Kutta for dx/dt = v(x, t) and du/dt = source. flow/trace.ts is its twin.
+// Classical Runge-Kutta for dx/dt = v(x, t), with the source integrated along each step's arc. flow/trace.ts is its twin.
 
 struct Path {
   start: vec2f,
@@ -24,46 +24,47 @@ fn trace(before: Path, leg: vec2f, substeps: u32, with_source: bool, grows: bool
   let walled = span.periodic + span.open == vec2f();
   var gain = 0.0;
   for (var taken = 0u; taken < substeps && (passes || !path.is_outside); taken++) {
-    var rate = vec3f();
-    var sum = vec3f();
+    var rate = vec2f();
+    var sum = vec2f();
     var first = vec2f();
     var divergence = 0.0;
     for (var stage = 0u; stage < 4u; stage++) {
       let ahead = 0.5 * f32((stage + 1u) / 2u);
-      let point = confine(path.start + (path.shift + ahead * step * rate.xy));
+      let point = confine(path.start + (path.shift + ahead * step * rate));
       let time = leg.x + (f32(taken) + ahead) * step;
       let velocity = velocity_at(point, time, grows && stage == 2u);
-      var source = 0.0;
-      if (with_source) {
-        source = source_at(point, time, before.value + (gain + ahead * step * rate.z));
-      }
-      rate = vec3f(velocity.xy, source);
+      rate = velocity.xy;
       sum += select(1.0, 2.0, ahead == 0.5) * rate;
-      first = select(first, step * rate.xy, stage == 0u);
+      first = select(first, step * rate, stage == 0u);
       divergence = select(divergence, velocity.z, grows && stage == 2u);
     }
     let change = sum * (step / 6.0);
-    formula_undefined = formula_undefined || !is_moderate(change);
-    let leaves = passes_sides(path.start, path.shift + change.xy);
+    formula_undefined = formula_undefined || !is_moderate(vec3f(change, 0.0));
+    if (with_source) {
+      let arc = Arc(path.start + path.shift, first, change, step * rate, leg.x + f32(taken) * step, step);
+      gain += integrate_source(arc, before.value + gain);
+    }
+    let leaves = passes_sides(path.start, path.shift + change);
     if (!path.is_outside && any(leaves)) {
       let here = path.start + path.shift;
-      let chords = select(vec2f(2.0), saturate((sign(change.xy) * span.half - here) / select(vec2f(1.0), change.xy, leaves)), leaves);
-      let shares = exit_share(chords, first, change.xy);
+      let chords = select(vec2f(2.0), saturate((sign(change) * span.half - here) / select(vec2f(1.0), change, leaves)), leaves);
+      let shares = exit_share(chords, first, change);
       let share = min(shares.x, shares.y);
       path.is_outside = true;
       path.exit_time = leg.x + (f32(taken) + share) * step;
       if (!passes) {
-        let along = confine(here + share * (first + share * (change.xy - first)));
-        path.start = select(along, sign(change.xy) * span.half, shares == vec2f(share));
+        let along = confine(here + share * (first + share * (change - first)));
+        path.start = select(along, sign(change) * span.half, shares == vec2f(share));
         path.shift = vec2f();
         path.growth += share * step * divergence;
         break;
       }
     }
-    path.shift += change.xy;
-    path.shift = select(path.shift, clamp(path.shift, -span.half - path.start, span.half - path.start), walled);
-    path.growth += step * divergence;
-    gain += change.z;
+    let free = path.shift + change;
+    path.shift = select(free, clamp(free, -span.half - path.start, span.half - path.start), walled);
+    // What goes through a wall is booked there, and dilates no further.
+    let is_stopped = dot(abs(free - path.shift), vec2f(1.0)) > dot(abs(change), vec2f(0.5));
+    path.growth += select(step * divergence, 0.0, is_stopped);
   }
   path.value += gain;
   return path;

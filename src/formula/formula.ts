@@ -1,7 +1,11 @@
 export type Variable = 'x' | 'y' | 't' | 'u';
+/** Half the width of a box along x, y or t. Only a formula's roughness uses it. */
+export type Reach = 'dx' | 'dy' | 'dt';
 
 /** Each variable is one number for all points, or one for each point. */
-export type FormulaInputs = Readonly<Record<Variable, number | Float64Array>>;
+export type FormulaInputs = Readonly<
+  Record<Variable, number | Float64Array> & Partial<Record<Reach, number | Float64Array>>
+>;
 
 /** A formula in f32. An origin, offsets from it and extents are each x, y, t, u. */
 export interface FormulaShader {
@@ -17,6 +21,8 @@ export interface FormulaShader {
 export interface Formula {
   /** Where it came from, for messages: `velocity.x`. */
   readonly place: string;
+  /** Whether it may be discontinuous in x or y. A function may. */
+  readonly mayJump: boolean;
   /** True for every allowed variable if it is a function. */
   uses(variable: Variable): boolean;
   at(x: number, y: number, t: number, u: number): number;
@@ -24,6 +30,10 @@ export interface Formula {
   evaluate(inputs: FormulaInputs, out: Float64Array, count: number): void;
   /** Symbolic for a formula, by differences for a function. */
   derivative(variable: Variable): Formula;
+  /** A bound on what samples may miss of it within the reaches of a point. Null for a function. */
+  roughness(): Formula | null;
+  /** The formulas that it is the sum of. */
+  summands(): Formula[];
   /** Null for a function. */
   wgsl(name: string): FormulaShader | null;
 }

@@ -25,16 +25,20 @@ function difference(at: PointFunction, variable: Variable): PointFunction {
 }
 
 function formulaOf(at: PointFunction, context: FormulaContext): Formula {
-  return {
+  const formula: Formula = {
     place: context.place,
+    mayJump: true,
     uses: (variable) => context.variables.includes(variable),
     at,
     evaluate({ x, y, t, u }: FormulaInputs, out: Float64Array, count: number): void {
       for (let i = 0; i < count; i++) out[i] = at(entry(x, i), entry(y, i), entry(t, i), entry(u, i));
     },
     derivative: (variable) => formulaOf(difference(at, variable), context),
+    roughness: () => null,
+    summands: () => [formula],
     wgsl: () => null,
   };
+  return formula;
 }
 
 /** A user's function in the place of a formula. It is called with `variables`, in their order. */

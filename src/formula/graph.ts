@@ -1,11 +1,19 @@
-import type { Variable } from './formula.js';
+import type { Reach, Variable } from './formula.js';
 import { apply, type Operation } from './operations.js';
 
-export const VARIABLE_BITS: Readonly<Record<Variable, number>> = { x: 1, y: 2, t: 4, u: 8 };
+export const VARIABLE_BITS: Readonly<Record<Variable | Reach, number>> = {
+  x: 1,
+  y: 2,
+  t: 4,
+  u: 8,
+  dx: 16,
+  dy: 32,
+  dt: 64,
+};
 
 type TermBody =
   | { readonly kind: 'constant'; readonly value: number }
-  | { readonly kind: 'variable'; readonly name: Variable }
+  | { readonly kind: 'variable'; readonly name: Variable | Reach }
   | { readonly kind: 'operation'; readonly operation: Operation; readonly operands: readonly Term[] };
 
 export type Term = TermBody & {
@@ -30,7 +38,7 @@ export class Graph {
     return this.intern(`${value}`, { kind: 'constant', value }, 0);
   }
 
-  variable(name: Variable): Term {
+  variable(name: Variable | Reach): Term {
     return this.intern(name, { kind: 'variable', name }, VARIABLE_BITS[name]);
   }
 

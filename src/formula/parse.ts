@@ -1,9 +1,11 @@
 import { InputError } from '../errors.js';
 import { differentiate } from './derivative.js';
 import type { Formula, FormulaInputs, FormulaShader, Variable } from './formula.js';
-import { Graph, type Term, VARIABLE_BITS } from './graph.js';
+import { Graph, type Term, termsOf, VARIABLE_BITS } from './graph.js';
 import { Lowering } from './lower.js';
+import type { Operation } from './operations.js';
 import { Program } from './program.js';
+import { roughnessOf } from './roughness.js';
 import { readSyntax } from './syntax.js';
 import { toWgsl } from './wgsl.js';
 
@@ -30,18 +32,28 @@ export class FormulaError extends InputError {
   }
 }
 
+const JUMPS: readonly Operation[] = ['less', 'atMost', 'equal', 'floor', 'atan2'];
 const single = new Float64Array(1);
 
 class ParsedFormula implements Formula {
   readonly place: string;
   private readonly graph: Graph;
   private readonly root: Term;
-  private readonly programs: (Program | undefined)[] = new Array(16).fill(undefined);
+  private readonly programs: (Program | undefined)[] = new Array(128).fill(undefined);
+  private readonly derivatives: Partial<Record<Variable, Formula>> = {};
+  private knownRoughness?: Formula;
 
   constructor(place: string, graph: Graph, root: Term) {
     this.place = place;
     this.graph = graph;
     this.root = root;
+  }
+
+  get mayJump(): boolean {
+    const inSpace = VARIABLE_BITS.x | VARIABLE_BITS.y;
+    return termsOf(this.root).some(
+      (term) => term.kind === 'operation' && term.uses & inSpace && JUMPS.includes(term.operation),
+    );
   }
 
   uses(variable: Variable): boolean {
@@ -58,18 +70,53 @@ class ParsedFormula implements Formula {
       (typeof inputs.x === 'number' ? 0 : VARIABLE_BITS.x) |
       (typeof inputs.y === 'number' ? 0 : VARIABLE_BITS.y) |
       (typeof inputs.t === 'number' ? 0 : VARIABLE_BITS.t) |
-      (typeof inputs.u === 'number' ? 0 : VARIABLE_BITS.u);
+      (typeof inputs.u === 'number' ? 0 : VARIABLE_BITS.u) |
+      (typeof inputs.dx === 'object' ? VARIABLE_BITS.dx : 0) |
+      (typeof inputs.dy === 'object' ? VARIABLE_BITS.dy : 0) |
+      (typeof inputs.dt === 'object' ? VARIABLE_BITS.dt : 0);
     this.programs[varying] ??= new Program(this.root, varying);
     this.programs[varying].run(inputs, out, count);
   }
 
   derivative(variable: Variable): Formula {
-    return new ParsedFormula(this.place, this.graph, differentiate(this.graph, this.root, variable));
+    this.derivatives[variable] ??= this.withRoot(differentiate(this.graph, this.root, variable));
+    return this.derivatives[variable];
+  }
+
+  roughness(): Formula {
+    this.knownRoughness ??= this.withRoot(roughnessOf(this.graph, this.root));
+    return this.knownRoughness;
+  }
+
+  summands(): Formula[] {
+    const found: Term[] = [];
+    const waiting: [Term, boolean][] = [[this.root, false]];
+    for (const [term, isNegated] of waiting) {
+      const [operation, [a, b]] = term.kind === 'operation' ? [term.operation, term.operands] : [null, []];
+      if (operation === 'negate') waiting.push([a, !isNegated]);
+      else if (operation === 'add') waiting.push([a, isNegated], [b, isNegated]);
+      else if (operation === 'subtract') waiting.push([a, isNegated], [b, !isNegated]);
+      else found.push(isNegated ? this.graph.make('negate', term) : term);
+    }
+    return found.map((term) => this.withRoot(term));
+  }
+
+  plus(other: ParsedFormula): ParsedFormula {
+    return this.withRoot(this.graph.make('add', this.root, other.root));
   }
 
   wgsl(name: string): FormulaShader {
     return toWgsl(this.root, name);
   }
+
+  private withRoot(root: Term): ParsedFormula {
+    return new ParsedFormula(this.place, this.graph, root);
+  }
+}
+
+/** The sum of some of one formula's summands; null if there are none. */
+export function sumOf(summands: readonly Formula[]): Formula | null {
+  return summands.length === 0 ? null : (summands as ParsedFormula[]).reduce((sum, summand) => sum.plus(summand));
 }
 
 /** Parses a formula, or throws a `FormulaError`. The text is never run as code. */

@@ -1,4 +1,4 @@
-import type { FormulaInputs, Variable } from './formula.js';
+import type { FormulaInputs } from './formula.js';
 import { type Term, termsOf } from './graph.js';
 import { LOOPS, type Loop, type Operation } from './operations.js';
 import { BLOCK, Workspace } from './workspace.js';
@@ -13,7 +13,7 @@ interface Instruction {
 
 /** Terms that are worked out together, each in its register. */
 class Stage {
-  readonly loads: { readonly name: Variable; readonly register: Float64Array }[] = [];
+  readonly loads: { readonly name: keyof FormulaInputs; readonly register: Float64Array }[] = [];
   private readonly instructions: Instruction[] = [];
 
   constructor(

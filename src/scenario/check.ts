@@ -2,7 +2,7 @@ import { readKernel, readSettings } from '../interpolate/settings.js';
 import { decodeText } from '../io/text.js';
 import { knownSpeed } from '../io/velocity/units.js';
 import { parseKernel } from '../kernels/parse-kernel.js';
-import { buildEquation } from '../transport/equation.js';
+import { checkEquation } from '../transport/equation.js';
 import { checkNodeOptions, chooseInterpolation } from '../transport/settings.js';
 import { explain } from './explain.js';
 import { compileFormulas, type ScenarioFormulas } from './formulas.js';
@@ -80,7 +80,7 @@ export function checkAndCompile(input: unknown): { scenario: Scenario; formulas:
     atKey('nodes', () => checkNodeOptions(nodes));
   } else {
     const { problem } = pose(scenario, formulas);
-    atKey('scenario', () => buildEquation(problem));
+    atKey('scenario', () => checkEquation(problem));
     probeFormulas(problem, formulas);
   }
   return { scenario, formulas };

@@ -4,6 +4,8 @@ import type { Limiter, Model } from '../backend/transport/types.js';
 import { Frame } from '../geometry/surface/frame.js';
 import { parseKernel } from '../kernels/parse-kernel.js';
 import { buildInflow } from './boundary/inflow.js';
+import type { Feed } from './forcing/feed.js';
+import { findForcing } from './forcing/forcing.js';
 import type { TransportProblem } from './problem.js';
 import { checkTerms, chooseInterpolation, chooseNodes } from './settings.js';
 import type { ChosenSettings } from './solver-types.js';
@@ -11,6 +13,7 @@ import { TUNING } from './tuning.js';
 
 /** The nodes of a triangle and of its three neighbours. */
 const NEAR_NODES = 6;
+const FLAT = 1e-9;
 
 /** A problem in the frame's coordinates, with its defaults chosen: the backend's model and what the controller adds. */
 export interface Equation extends Model {
@@ -18,6 +21,8 @@ export interface Equation extends Model {
   readonly fluxSlopes: FormulaPair | null;
   /** Frame units in the unit of length of diffusion and mass: the metre on a sphere, and otherwise the axes' own. */
   readonly lengthUnit: number;
+  /** The sources and inflows that have places or times of their own. `source` lacks those that are deposits. */
+  readonly feeds: readonly Feed[];
   readonly settings: Pick<ChosenSettings, 'nodes' | 'interpolation'>;
 }
 
@@ -36,15 +41,23 @@ function limiterOf(
   };
 }
 
+/** Refuses all that `buildEquation` would for a problem with no velocity file, without its search for the sources. */
+export function checkEquation(problem: TransportProblem): void {
+  chooseInterpolation(problem);
+  chooseNodes(problem, new Frame(problem.domain, problem.boundary, false));
+}
+
 export function buildEquation(problem: TransportProblem): Equation {
-  const { velocity, flux = null, source = null, time } = problem;
+  const { velocity, flux = null, time } = problem;
   const interpolation = chooseInterpolation(problem);
   const grid = velocity && 'record' in velocity ? velocity : null;
   const frame = new Frame(problem.domain, problem.boundary, grid?.geographic ?? false);
   const flow = grid ? new GridFlow(grid, frame) : velocity ? new FormulaFlow(velocity as FormulaPair, frame) : null;
   const coast = flow instanceof GridFlow ? flow.coast : null;
   checkTerms(problem, !coast && !frame.geographic);
-  const nodes = chooseNodes(problem, frame);
+  const lengthUnit = frame.y.scale / (grid?.geographic ? grid.metresPerUnit : 1);
+  const { feeds, source, finestSpacing } = findForcing(problem, frame, lengthUnit);
+  const nodes = chooseNodes(problem, frame, finestSpacing);
   const { kernel, epsilon, degree, neighbors } = interpolation;
   const shape = epsilon === undefined ? 1 : epsilon / frame.y.scale;
   return {
@@ -71,7 +84,11 @@ export function buildEquation(problem: TransportProblem): Equation {
         ? { kernel: parseKernel('cubic'), epsilon: 1, degree: 2, size: 20, dimension: 2, functional: 'laplacian' }
         : null,
     limiter: limiterOf(problem, interpolation),
-    lengthUnit: frame.y.scale / (grid?.geographic ? grid.metresPerUnit : 1),
+    // A front may be pulled by values far below those that matter otherwise.
+    flat:
+      source?.uses('u') && problem.diffusion && source.derivative('u').uses('u') ? 1e-3 * TUNING.faintestTail : FLAT,
+    lengthUnit,
+    feeds,
     settings: { nodes, interpolation },
   };
 }

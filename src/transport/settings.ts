@@ -11,6 +11,8 @@ const DEFAULT_BUDGET = 20_000;
 const MOST_NEIGHBOURS = 40;
 /** Below this share of the domain's longer side, f64 cannot keep the triangulation sound. */
 const FINEST_SPACING = 1e-9;
+/** A shader's f32 places a node to about a twentieth of this. */
+const FINEST_FOR_FEEDS = 1e-6;
 const COARSEST_SPACING = 0.3;
 
 function roundToThreeDigits(value: number): number {
@@ -40,22 +42,25 @@ export function checkNodeOptions(nodes: NodeOptions): void {
   }
 }
 
+/** `forFeeds` is the spacing that the narrowest source or inflow needs, in the frame's units. */
 export function chooseNodes(
   { nodes, flux, source, diffusionForm }: TransportProblem,
   frame: Frame,
+  forFeeds = Infinity,
 ): ChosenSettings['nodes'] {
   checkNodeOptions(nodes);
   const unit = frame.y.scale;
   const max = nodes.max ?? DEFAULT_BUDGET;
 
-  // Only nodes can find a source, so one that varies in space needs them closer together.
+  // A source that is a JavaScript function is known only where it is sampled, and nodes help with that.
   const side = Math.sqrt(4 * frame.halfX * frame.halfY);
-  let coarsest = side / (source?.uses('x') || source?.uses('y') ? 64 : 24);
+  let coarsest = side / (source && !source.roughness() ? 64 : 24);
   while (nodesAtSpacing(frame, coarsest) > max / 4) coarsest *= 1.1;
   const maxSpacing = nodes.maxSpacing ?? Math.max(roundToThreeDigits(coarsest / unit), nodes.minSpacing ?? 0);
   // With a flux or explicit diffusion, the least spacing also sets the length of the steps.
   const finest = side / ((diffusionForm === 'laplacian' ? 2 : flux ? 3 : 15) * Math.sqrt(max));
-  const minSpacing = nodes.minSpacing ?? Math.min(roundToThreeDigits(finest / unit), maxSpacing);
+  const least = flux || diffusionForm === 'laplacian' ? finest : Math.min(finest, Math.max(forFeeds, FINEST_FOR_FEEDS));
+  const minSpacing = nodes.minSpacing ?? Math.min(roundToThreeDigits(least / unit), maxSpacing);
 
   if (minSpacing * unit > COARSEST_SPACING) {
     throw new InputError(

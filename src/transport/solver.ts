@@ -6,6 +6,7 @@ import type { Interval } from '../geometry/domain.js';
 import { rangeOf } from '../geometry/range.js';
 import { Adaption, type Target } from './adapt/adaption.js';
 import { adaptTo, seedLevel } from './adapt/seed.js';
+import { Audit } from './budget/audit.js';
 import { integrate } from './budget/mass.js';
 import { buildEquation } from './equation.js';
 import { BackendFailover } from './failover.js';
@@ -63,7 +64,8 @@ class Solver implements TransportSolver {
       grading: problem.flux ? TUNING.gradingWithFlux : TUNING.grading,
     };
     const backends = new BackendFailover(equation, options, notice);
-    this.tools = { problem, equation, backends, adaption: new Adaption(equation, rules, phases), phases, notice };
+    const adaption = new Adaption(equation, rules, phases);
+    this.tools = { problem, equation, backends, adaption, audit: new Audit(problem, equation, notice), phases, notice };
   }
 
   get steps(): number {

@@ -3,12 +3,15 @@ import type { TimeSpan } from '../backend/transport/types.js';
 import { RunError } from '../errors.js';
 import { rangeOf, union } from '../geometry/range.js';
 import { OpenSides } from './boundary/inflow.js';
+import { spacingAtWalls } from './boundary/wall.js';
 import { planBoundaryQuadrature } from './budget/boundary-flux.js';
 import type { Equation } from './equation.js';
+import { Pace } from './forcing/pace.js';
 import type { Timetable } from './solver-types.js';
 import type { State } from './state.js';
 import { longestSpread, planDiffusion, spectralRadiusOf } from './terms/diffusion.js';
 import { Speeds } from './terms/flux.js';
+import { findTail } from './terms/growth.js';
 import { FlowProbes, MOST_SUBSTEPS } from './terms/velocity.js';
 import { TUNING } from './tuning.js';
 
@@ -23,8 +26,12 @@ export interface PlannedSpan extends TimeSpan {
   readonly parts: number;
   /** True if the field outruns fixed nodes within a step, so that their spacings must be taken from upstream. */
   readonly outruns: boolean;
+  /** The greatest rate at which the flow shrinks areas. */
+  readonly convergence: number;
   /** False if no number of Runge-Kutta steps was found to be enough. */
   readonly accurate: boolean;
+  /** A small share of what the source can add in a step. It stands in for the scale of a field that is still flat. */
+  readonly leastScale: number;
 }
 
 /** Equal steps that a span may take some of. `parts` of them reach the end of a user's step. */
@@ -39,10 +46,16 @@ export function stillSpan(time: number): TimeSpan {
 }
 
 /** A span with no steps, in which diffusion catches up. */
-export function catchUpSpan({ lengthUnit, laplacianStencil }: Equation, { level, totals }: State): TimeSpan {
+export async function catchUpSpan(equation: Equation, { level, totals }: State): Promise<TimeSpan> {
+  const { lengthUnit, laplacianStencil, flow } = equation;
+  if (flow instanceof GridFlow && flow.window.length === 0) await flow.load(totals.time, totals.time);
   const spread = totals.diffusion * lengthUnit ** 2 * totals.diffusionLag;
   const diffusion = planDiffusion(level, spread, spectralRadiusOf(level, 1), laplacianStencil !== null);
-  return { ...stillSpan(totals.time), diffusion: [diffusion] };
+  return {
+    ...stillSpan(totals.time),
+    diffusion: [diffusion],
+    held: new OpenSides(equation, level).held(totals.time, spread),
+  };
 }
 
 /** Plans as many steps as the nodes of a state will last, within the reach of the next output. */
@@ -57,6 +70,9 @@ class Planner {
   private readonly maxSpacing: number;
   private readonly probes: FlowProbes;
   private readonly sides: OpenSides;
+  private readonly pace: Pace;
+  /** The time in which the tail of a front grows by a factor of e, or Infinity. */
+  private readonly tailTime: number;
 
   constructor(
     private readonly equation: Equation,
@@ -68,6 +84,11 @@ class Planner {
     this.maxSpacing = equation.settings.nodes.maxSpacing * equation.frame.y.scale;
     this.probes = new FlowProbes(equation, state.level, this.maxSpacing / 2, this.diffusivity > 0);
     this.sides = new OpenSides(equation, state.level);
+    const tail = this.diffusivity > 0 ? findTail(equation, state.level, this.start) : null;
+    const finest = equation.settings.nodes.minSpacing * equation.frame.y.scale;
+    this.tailTime = tail ? Math.max(1 / tail.rate, finest ** 2 / this.diffusivity) : Infinity;
+    const { steps } = state.totals;
+    this.pace = new Pace(equation, state.level.bounds, [timetable.timeAfter(steps), timetable.timeAfter(steps + 1)]);
   }
 
   async plan(): Promise<PlannedSpan> {
@@ -76,17 +97,34 @@ class Planner {
     const goal = this.timetable.timeAfter(totals.steps + 1);
     await this.load(start, start);
     const firstSpeeds = await this.speedsAt([start, (start + goal) / 2, goal]);
-    const candidates = this.candidates(this.longestStep(goal, firstSpeeds));
+    const output = this.timetable.timeAfter(this.timetable.stopAfter(totals.steps));
+    const limits = this.pace.limits(start, output, this.diffusivity, firstSpeeds?.fastest ?? 0);
+    const atWalls = this.stepAtWalls(output, firstSpeeds);
+    const longest = Math.min(
+      limits.longest,
+      atWalls,
+      TUNING.growthPerSpan * this.tailTime,
+      this.longestStep(goal, limits.shortest, firstSpeeds),
+    );
+    const candidates = await this.followingInflow(longest, limits.end);
     const step = candidates.timeAfter(1) - start;
+    const spread = this.diffusivity * Math.max(step + totals.diffusionLag, totals.lifetime);
+    const held = spread > 0 ? this.sides.held(start, spread) : undefined;
     const courant = equation.follows ? 0 : step * probes.courantRate(start, firstSpeeds?.fastest ?? 0);
     const outruns = courant > TUNING.outrun && (!firstSpeeds || totals.lifetime < 2 * step);
-    const most = outruns ? 1 : Math.min(this.mostSteps(step), TUNING.travel / courant);
-    const { steps, substeps, accurate, stretches } = await this.march(candidates, Math.min(candidates.count, most));
+    const isSingle = outruns || this.pace.needsEveryVisit || atWalls < Infinity;
+    const most = isSingle ? 1 : Math.min(this.mostSteps(step), TUNING.travel / courant);
+    const { steps, substeps, accurate, stretches } = await this.march(
+      candidates,
+      Math.min(candidates.count, most),
+      held,
+    );
 
     const times = Array.from({ length: steps + 1 }, (_, k) => candidates.timeAfter(k));
     const end = times[steps];
     await this.load(start, end);
     const speeds = steps > 1 ? await this.speedsAt([...times, (start + goal) / 2, goal]) : firstSpeeds;
+    const [least, greatest] = probes.divergence(start, end);
     return {
       start,
       end,
@@ -95,10 +133,17 @@ class Planner {
       substeps,
       accurate,
       outruns,
+      leastScale: this.pace.leastScale([start, end], steps),
       speeds,
       diffusion: this.diffusionOver((end - start) / steps, stretches),
-      dilates: equation.flow !== null && probes.dilates(start, end),
-      boundary: await planBoundaryQuadrature(equation, level, { times, fluxSpeed: speeds?.fastest ?? 0 }),
+      held,
+      dilates: Math.max(-least, greatest) * (end - start) > 1e-7,
+      convergence: -least,
+      boundary: await planBoundaryQuadrature(equation, level, {
+        times,
+        fluxSpeed: speeds?.fastest ?? 0,
+        inflows: this.pace.inflowCells([start, end], steps),
+      }),
     };
   }
 
@@ -115,7 +160,7 @@ class Planner {
   }
 
   /** The longest step that keeps shocks at their speed, and the splitting of diffusion from the rest accurate. */
-  private longestStep(goal: number, speeds?: Speeds): number {
+  private longestStep(goal: number, shortest: number, speeds?: Speeds): number {
     const { start, diffusivity } = this;
     const { level, totals } = this.state;
     const done = start - this.timetable.timeAfter(totals.steps);
@@ -130,17 +175,47 @@ class Planner {
     }
     if (diffusivity === 0) return forFlux;
     const spread = Math.max(longestSpread(level), TUNING.spreadAtAShock * finest ** 2);
-    const forDiffusion = Math.min(spread / diffusivity, TUNING.strainPerStep / (this.probes.strainRate(start) || 0));
+    const forDiffusion = Math.min(
+      Math.max(spread / diffusivity, shortest),
+      TUNING.strainPerStep / (this.probes.strainRate(start) || 0),
+    );
     return Math.min(forFlux, Math.max(forDiffusion, LEAST_DIFFUSION_PART * done, 1e-12 * (Math.abs(start) + whole)));
   }
 
-  private candidates(longestStep: number): Candidates {
+  /** What a wall stops is put back after each step, so diffusion must spread it, or it must fit in one row of nodes. */
+  private stepAtWalls(output: number, speeds?: Speeds): number {
+    const spacing = spacingAtWalls(this.equation, this.state.level);
+    if (!speeds || spacing === Infinity) return Infinity;
+    const { fastest } = speeds;
+    const layerTime = (TUNING.wallPeclet * this.diffusivity) / fastest ** 2;
+    // The layer at the wall is wrong by the latest step's share, but soon forgets the earlier ones.
+    const forOutput = Math.max(layerTime / 8, Math.min(layerTime, (output - this.start) / 4));
+    return Math.max((TUNING.wallCourant * spacing) / fastest, forOutput);
+  }
+
+  /** Diffusion holds a side at the value that it had after the last step, so a step ends before the inflow is far from that. */
+  private async followingInflow(longest: number, latest: number): Promise<Candidates> {
+    const { start, diffusivity, equation, timetable } = this;
+    let candidates = this.candidates(longest, latest);
+    if (diffusivity === 0 || equation.flux) return candidates;
+    const { steps } = this.state.totals;
+    const finest = (equation.settings.nodes.minSpacing * equation.frame.y.scale) ** 2 / diffusivity;
+    const shortest = Math.max(finest, (timetable.timeAfter(steps + 1) - timetable.timeAfter(steps)) / 256);
+    for (let end = candidates.timeAfter(1); end - start > shortest; end = candidates.timeAfter(1)) {
+      await this.load(start, end);
+      if (!(await this.sides.hasJumped(end))) break;
+      candidates = this.candidates(longest, start + (end - start) / 2);
+    }
+    return candidates;
+  }
+
+  private candidates(longestStep: number, latest: number): Candidates {
     const { start, timetable } = this;
     const { flow } = this.equation;
     const { steps } = this.state.totals;
     const goal = timetable.timeAfter(steps + 1);
     const horizon = flow instanceof GridFlow ? flow.horizon(start) : Infinity;
-    const end = Math.min(goal, horizon);
+    const end = Math.min(goal, horizon, latest);
     const parts = Math.max(1, Math.ceil((end - start) / longestStep));
     const within = (k: number): number => (k === parts ? end : start + (k * (end - start)) / parts);
     if (end < goal) return { parts: Infinity, count: parts, timeAfter: within };
@@ -159,13 +234,17 @@ class Planner {
     if ((flux && source) || (laplacianStencil && follows && flow)) return 1;
     // Following nodes hold a field that is only carried as well as they ever did.
     if (follows && !source && this.diffusivity === 0) return TUNING.mostSteps;
-    return Math.min(TUNING.mostSteps, this.state.totals.lifetime / step + 1e-6);
+    return Math.min(
+      TUNING.mostSteps,
+      Math.min(this.state.totals.lifetime, TUNING.growthPerSpan * this.tailTime) / step + 1e-6,
+    );
   }
 
   /** Follows the probes step by step, until the nodes would be stretched too far or the flow brings in something new. */
   private async march(
     { parts, count, timeAfter }: Candidates,
     most: number,
+    held?: Int32Array,
   ): Promise<{ steps: number; substeps: number; accurate: boolean; stretches: number[] }> {
     const { equation, start, probes, diffusivity } = this;
     const mostStretch = diffusivity > 0 ? TUNING.stretchWithDiffusion : TUNING.stretch;
@@ -187,7 +266,11 @@ class Planner {
     let steps = taken.length;
     if (steps > 1 && equation.follows && equation.flow) {
       const ends = taken.map((_, k) => timeAfter(k + 1));
-      steps = await this.sides.stepsAllowed(start, ends, this.maxSpacing, diffusivity > 0);
+      steps = await this.sides.stepsAllowed(start, ends, this.maxSpacing, diffusivity > 0, held);
+    }
+    if (steps > 1) {
+      const onset = this.pace.onsetWithin([start, timeAfter(steps)]);
+      while (steps > 1 && timeAfter(steps) > onset) steps--;
     }
     // Spans end with a step of the user's if they can, and the last ones before an output are equal.
     const unit = steps >= parts ? parts : 1;

@@ -1,9 +1,12 @@
 import { GridFlow } from '../backend/transport/flow/grid-flow.js';
 import type { ResidentField, StencilTally, TransportBackend } from '../backend/transport/types.js';
+import { rangeOf } from '../geometry/range.js';
 import type { Adaption } from './adapt/adaption.js';
-import { audit } from './budget/audit.js';
+import { returnThroughWalls } from './boundary/wall.js';
+import type { Audit } from './budget/audit.js';
 import { sumBoundaryFlux } from './budget/boundary-flux.js';
-import { integrate, integrateMagnitude, restoreMass } from './budget/mass.js';
+import { bookDilation } from './budget/dilation.js';
+import { integrate, restoreMass } from './budget/mass.js';
 import type { Equation } from './equation.js';
 import type { BackendFailover } from './failover.js';
 import type { Level } from './level.js';
@@ -12,6 +15,7 @@ import type { TransportProblem } from './problem.js';
 import type { Timetable } from './solver-types.js';
 import { catchUpSpan, type PlannedSpan, planSpan } from './span.js';
 import { budgetOf, type State, type Totals } from './state.js';
+import { endTails } from './terms/growth.js';
 import { TUNING } from './tuning.js';
 import { aimedDecay, boundsAfter, Visit, type Visited } from './visit.js';
 
@@ -20,6 +24,7 @@ export interface Tools {
   readonly equation: Equation;
   readonly backends: BackendFailover;
   readonly adaption: Adaption;
+  readonly audit: Audit;
   readonly phases: Phases;
   readonly notice: (message: string) => void;
 }
@@ -34,15 +39,17 @@ export async function catchUp(tools: Tools, state: State): Promise<State> {
   const { level: old, totals } = state;
   if (totals.diffusionLag === 0) return state;
   phases.enter('advance');
-  const span = catchUpSpan(equation, state);
-  const { parcels, stencils } = await backends.withField(old, span, (resident) => resident.advance(0));
+  const span = await catchUpSpan(equation, state);
+  const { parcels, stencils, exchanged } = await backends.withField(old, span, (resident) => resident.advance(0));
   adaption.forecast = totals;
   const target = { time: totals.time, bounds: (range: Level['bounds']) => boundsAfter(old, range, true) };
   const level = adaption.revalue(old, { values: parcels?.values as Float64Array }, target);
-  const values = problem.conserveMass ? restoreMass(level, budgetOf(totals)) : level.values;
+  const inflow = totals.inflow + Math.max(0, exchanged);
+  const booked = { ...totals, inflow, outflow: totals.outflow + Math.max(0, -exchanged) };
+  const values = problem.conserveMass ? restoreMass(level, budgetOf(booked)) : level.values;
   return {
     level: { ...level, values },
-    totals: { ...withStencils(totals, stencils), ...adaption.learnt, diffusionLag: 0 },
+    totals: { ...withStencils(booked, stencils), ...adaption.learnt, diffusionLag: 0 },
   };
 }
 
@@ -59,8 +66,7 @@ export class Stepper {
   static async plan(tools: Tools, state: State, timetable: Timetable): Promise<Stepper> {
     tools.phases.enter('prepare');
     const span = await planSpan(tools.equation, state, timetable);
-    if (!span.accurate)
-      tools.notice('The velocity or the source varies too fast to be traced accurately. Shorten time.step.');
+    if (!span.accurate) tools.notice('The velocity varies too fast to be traced accurately. Shorten time.step.');
     return new Stepper(tools, state, span);
   }
 
@@ -107,7 +113,11 @@ export class Stepper {
       if (flow instanceof GridFlow) await flow.load(span.start, span.end);
       if (this.resident && (this.resident.backend !== backend || this.resident.taken > steps)) this.close();
       tools.phases.enter('advance');
-      this.resident ??= { backend, field: await backend.load(state.level, span), taken: 0 };
+      this.resident ??= {
+        backend,
+        field: await backend.load({ ...state.level, scale: Math.max(state.level.scale, span.leastScale) }, span),
+        taken: 0,
+      };
       this.resident.taken = steps;
       tools.adaption.forecast = state.totals;
       try {
@@ -119,13 +129,23 @@ export class Stepper {
     });
   }
 
+  private withValues(level: Level, values: Float64Array): Level {
+    if (values === level.values) return level;
+    const target = { time: this.span.end, bounds: (range: Level['bounds']) => boundsAfter(level, range, false) };
+    return this.tools.adaption.revalue(level, { values }, target);
+  }
+
   /** Enters steps in the books, and makes the mass agree with them if that is asked for. */
-  private enterInBooks({ level, sums, stencils }: Visited, steps: number, warns: boolean): State {
-    const { problem, equation, adaption, phases, notice } = this.tools;
+  private enterInBooks(visited: Visited, steps: number, warns: boolean): State {
+    const { problem, equation, adaption, phases, audit } = this.tools;
     const { span } = this;
     const before = this.state.totals;
-    const { weights, mesh } = level;
+    const { sums, stencils, delivery } = visited;
+    const { weights, mesh } = visited.level;
     phases.enter('budget');
+    const seen = sums.sources + integrate(weights, visited.level.sources);
+    const dilated = sums.dilation + integrate(weights, visited.level.dilation);
+    const deposits = delivery.depositOn(visited.level);
     const step = (span.end - span.start) / span.steps;
     const { inflow, outflow, throughWalls } = sumBoundaryFlux(equation, span.boundary, sums);
     const totals: Totals = {
@@ -138,22 +158,27 @@ export class Stepper {
       nodeSum: before.nodeSum + (steps - 1) * this.state.level.mesh.count + mesh.count,
       nodeMax: Math.max(before.nodeMax, mesh.count),
       inflow: before.inflow + inflow,
-      outflow: before.outflow + outflow,
-      sources: before.sources + sums.sources + integrate(weights, level.sources),
-      dilation: before.dilation + sums.dilation + integrate(weights, level.dilation),
+      outflow: before.outflow + outflow + deposits.outflow,
+      sources: before.sources + delivery.booked(visited.level, seen) + deposits.sources,
+      dilation:
+        before.dilation + bookDilation(equation, this.state.level, span, steps, sums, dilated) + deposits.dilation,
     };
+    const error = integrate(this.state.level.weights, this.state.level.values) - budgetOf(before);
+    const deposited = this.withValues(visited.level, deposits.values);
+    const missing = budgetOf(totals) + error - integrate(weights, deposits.values);
+    const returned = returnThroughWalls(equation, deposited, span.boundary, sums, missing);
+    const ended = span.diffusion ? endTails(equation, { ...deposited, values: returned }, totals.time) : returned;
+    const level = { ...deposited, values: ended, bounds: boundsAfter(deposited, rangeOf(returned), false) };
     const values = problem.conserveMass ? restoreMass(level, budgetOf(totals)) : level.values;
-    const terms = [totals.start, totals.inflow, totals.outflow, totals.sources, totals.dilation];
+    const { unresolved } = visited;
     const evidence = {
       from: before.time,
-      to: totals.time,
       throughWalls,
-      size: Math.max(integrateMagnitude(weights, values), ...terms.map(Math.abs)),
-      budgetError: integrate(weights, values) - budgetOf(totals),
       stencils: stencils.total,
       unsolved: stencils.unsolved,
+      unresolved,
     };
-    if (warns) for (const warning of audit(problem, evidence)) notice(warning);
+    if (warns) audit.check({ level: { ...level, values }, totals }, { ...evidence, unsearched: delivery.unsearched });
     return { level: { ...level, values }, totals };
   }
 }

@@ -100,6 +100,24 @@ export const TUNING = {
   /** Steps in a span. It bounds the paths of new nodes, and the steps that a resumed run takes again. */
   mostSteps: 64,
 
+  // Sources and inflows.
+
+  partsOfAFeed: 32,
+  depositWidth: 2,
+  depositSpacing: 0.4,
+  depositReach: 3,
+  spacingsAcrossAFeed: 16,
+  unevenShare: 0.01,
+  faintestTail: 1e-12,
+  steepestTail: 0.2,
+  endOfTail: 1e-10,
+  growthPerSpan: 2,
+  heldDepth: 0.5,
+  heldChange: 0.1,
+  wallReach: 8,
+  wallCourant: 0.5,
+  wallPeclet: 0.2,
+
   // Diffusion.
 
   /** The Laplacian's spectral radius over that of a regular mesh. The gyre is as good from 1 to 4, and twice as bad at 0.5. */

@@ -18,12 +18,19 @@ import { union } from '../geometry/range.js';
 import { onBoundary } from '../geometry/region/rectangle.js';
 import { gather, gatherPoints, indicesWhere, sequence } from '../numerics/arrays.js';
 import { type Adaption, type Columns, fill, type Inheritance, type Target } from './adapt/adaption.js';
+import { withMissedPatches, worstUnresolved } from './adapt/patches.js';
+import type { Focus } from './adapt/spacing.js';
 import type { Equation } from './equation.js';
+import { Delivery } from './forcing/delivery.js';
+import type { FeedAtPlace } from './forcing/feed.js';
+import { GainLimiter } from './forcing/gain-limiter.js';
 import type { Level } from './level.js';
 import type { Phases } from './phases.js';
 import type { PlannedSpan } from './span.js';
 import type { State } from './state.js';
 import { TUNING } from './tuning.js';
+
+const MOST_SEARCHES = 4;
 
 /** What the controller makes of some steps of a span. */
 export interface Visited {
@@ -33,6 +40,9 @@ export interface Visited {
   readonly stencils: StencilTally;
   /** The indicated error of the nodes as they were found, over what adapted ones can reach, if it was measured. */
   readonly decay?: number;
+  readonly delivery: Delivery;
+  /** The feeds that the nodes do not resolve, each with its worst place. */
+  readonly unresolved: readonly FeedAtPlace[];
 }
 
 /** The integral of the indicators' size, over what it would be at the target spacings. A floor is added to both. */
@@ -55,7 +65,10 @@ export function aimedDecay({ follows, flow, source }: Equation): number {
 /** The controller's visit to a field that a backend holds: it reads it, indicates its errors, and adapts the nodes. */
 export class Visit implements Target {
   readonly time: number;
+  readonly focus?: Focus;
   private readonly old: Level;
+  private readonly delivery: Delivery;
+  private gainLimiter?: GainLimiter;
   private stencils = NO_STENCILS;
 
   constructor(
@@ -67,6 +80,8 @@ export class Visit implements Target {
   ) {
     this.time = timeAfter(span, steps);
     this.old = state.level;
+    this.delivery = new Delivery(tools.equation, state, span, steps, [span.start, this.time]);
+    this.focus = this.delivery.focus;
   }
 
   async run(): Promise<Visited> {
@@ -74,18 +89,54 @@ export class Visit implements Target {
     const { diffusion, boundary } = this.span;
     const { mesh, sums, decay } = await this.renewNodes();
     // A field that only spreads shows nothing on the new nodes that the old ones did not.
-    const isForeseen = diffusion && !equation.source && !boundary && (decay ?? Infinity) < aimedDecay(equation);
-    const level = await adaption.conclude(mesh, this, isForeseen ?? false);
-    return { level, sums, stencils: addTallies(this.stencils, sums.stencils), decay };
+    const isForeseen =
+      diffusion && !equation.source && !this.focus && !boundary && (decay ?? Infinity) < aimedDecay(equation);
+    const { level, unresolved } = await this.findFeeds(await adaption.conclude(mesh, this, isForeseen ?? false));
+    return {
+      level,
+      sums,
+      stencils: addTallies(this.stencils, sums.stencils),
+      decay,
+      delivery: this.delivery,
+      unresolved,
+    };
   }
 
   async at(points: Float64Array): Promise<Samples> {
-    return this.counted(await valuesOf(this.resident.sample(points)));
+    return this.counted(await valuesOf(this.limited(await this.resident.sample(points))));
   }
 
   /** Advection keeps the range for ever. Diffusion and sources may shrink it, and then the bounds follow closely. */
   bounds(range: Interval): Interval {
     return boundsAfter(this.old, range, this.state.totals.diffusion > 0 || this.tools.equation.source !== null);
+  }
+
+  /** Indicators cannot see what a source or an inflow has left between the nodes, so it is looked for where it must be. */
+  private async findFeeds(start: Level): Promise<Pick<Visited, 'level' | 'unresolved'>> {
+    const { adaption } = this.tools;
+    const { probes } = this.delivery;
+    let level = start;
+    if (probes.length === 0) return { level, unresolved: [] };
+    const all = Float64Array.from(probes.flatMap(({ points }) => [...points]));
+    const { values } = await this.at(all);
+    for (let round = 0; round < MOST_SEARCHES; round++) {
+      const patched = withMissedPatches(level, all, values, 2 * TUNING.goodEnough, adaption);
+      if (!patched) break;
+      const isLast = patched.liveCount - level.mesh.count < 4;
+      level = await adaption.resolve(patched, this, 1.5, 6);
+      if (level.mesh.count >= adaption.rules.max) level = await adaption.resolve(adaption.thin(level), this, 1.5, 6);
+      if (isLast) break;
+    }
+    let first = 0;
+    const unresolved = probes.flatMap(({ feed, points }): FeedAtPlace[] => {
+      const worst = worstUnresolved(level, points, values.subarray(first, first + points.length / 2));
+      first += points.length / 2;
+      // Under a flux the probes of an inflow stay on its side, where they meet any shock.
+      return worst < 0 || (feed.side && this.tools.equation.flux)
+        ? []
+        : [{ feed, place: [points[2 * worst], points[2 * worst + 1]] }];
+    });
+    return { level, unresolved };
   }
 
   /** What the backend handed over ends here, so that the next level can have its memory. */
@@ -100,12 +151,23 @@ export class Visit implements Target {
       resident.advance(this.steps),
       resident.sample(gatherPoints(old.mesh.points, staying)),
     ]);
+    const isSharp = this.delivery.probes.some(({ feed }) => feed.kind !== 'inflow');
+    if (
+      isSharp &&
+      equation.flow &&
+      !this.span.diffusion &&
+      !equation.flux &&
+      equation.limiter.clamps &&
+      this.span.steps === 1
+    ) {
+      this.gainLimiter = new GainLimiter(equation, old, this.span, parcels);
+    }
     if (this.span.outruns) {
       const inherit = async (points: Float64Array): Promise<Inheritance> => this.inherit(await resident.sample(points));
       return { mesh: await adaption.pursue(old, this.inherit(pending), inherit), sums };
     }
 
-    const columns = this.counted(await valuesOf(pending));
+    const columns = this.counted(await valuesOf(this.limited(pending)));
     const moved = moves ? this.movedMesh(parcels as Parcels, staying, columns) : null;
     const { mesh, decay } = this.thin(moved, parcels ?? columns);
     await adaption.replenish(mesh, this);
@@ -126,7 +188,19 @@ export class Visit implements Target {
     return samples;
   }
 
-  private inherit({ feet, triangles, begin }: PendingValues): Inheritance {
+  private limited(pending: PendingValues): PendingValues {
+    const { gainLimiter, old } = this;
+    if (!gainLimiter) return pending;
+    const { feet, triangles } = pending;
+    const begin: PendingValues['begin'] = async (isNeeded) => {
+      const finish = await pending.begin(isNeeded);
+      return async () => gainLimiter.limit(await finish(), triangles, (i) => onBoundary(old.mesh.box, feet, i));
+    };
+    return { feet, triangles, begin };
+  }
+
+  private inherit(pending: PendingValues): Inheritance {
+    const { feet, triangles, begin } = this.limited(pending);
     const { mesh, targetSpacing: oldSpacing, indicators: oldIndicators } = this.old;
     const targetSpacing = new Float64Array(triangles.length);
     const indicators = new Float64Array(triangles.length);

@@ -88,7 +88,7 @@ describe.each(['fixed', 'follow'] as const)('nodes that are set to %s', (motion)
     const [scenario, bound] = CASES[name];
     const { error, notices } = await solve({ ...scenario, nodes: { max: 2000, motion } });
     expect(error).toBeLessThan(bound);
-    expect(notices).toEqual([]);
+    expect(notices).toEqual(name === 'a flow that converges' ? [expect.stringContaining('"form"')] : []);
   });
 });
 

@@ -21,6 +21,9 @@ const FOLLOWING = { nodes: { ...BASE.nodes, motion: 'follow' } };
 const TERMS = {
   'fixed nodes, diffusion and a source': { diffusion: 0.01, source: 'x*t - 0.3*u^2' },
   'following nodes, diffusion and a source': { ...FOLLOWING, diffusion: 0.01, source: 'x*t - 0.3*u^2' },
+  'a stiff sink with edges, and a thin source': {
+    source: '(hypot(x - 0.5, y - 0.4) < 0.2 ? -4000*u : 0) + (abs(x + y - 1.3) < 0.001 ? 30 : 0) + 9*exp(-x^2 / 1e-4)',
+  },
   'a flux': { flux: { x: 'u^2/8', y: '-u^3/30' }, diffusion: 0.002 },
   'the explicit Laplacian': { diffusion: 0.002, diffusionForm: 'laplacian' },
 };
@@ -53,8 +56,12 @@ const CASES = [
 test.each(CASES)('the shaders and the TypeScript agree on %s', async (_, changes, problemChanges = {}) => {
   const { problem, equation, level, schedule } = await seeded({ ...BASE, ...changes }, problemChanges);
   const totals = { ...FIRST_TOTALS, diffusion: problem.diffusion ?? 0, lifetime: 1 };
-  const span = await planSpan(equation, { level, totals }, schedule);
-  expect(span.steps).toBeGreaterThan(1);
+  const planned = await planSpan(equation, { level, totals }, schedule);
+  // The controller would visit some of these after every step, and a backend must be able to go on all the same.
+  const { start, end, diffusion } = planned;
+  const twice = { steps: 2, end: 2 * end - start, diffusion: diffusion && [diffusion[0], diffusion[0]] };
+  const span = planned.steps > 1 ? planned : { ...planned, ...twice };
+  await equation.flow?.load?.(start, span.end);
 
   const points = scatterIn(equation.frame, 1500);
   const results = [];
@@ -66,12 +73,12 @@ test.each(CASES)('the shaders and the TypeScript agree on %s', async (_, changes
     const advanced = await resident.advance(span.steps);
     const pending = await resident.sample(points);
     const { stencils, ...samples } = await valuesOf(pending);
-    const { parcels, inflow, outflow, sources, dilation } = advanced;
+    const { parcels, inflow, outflow, exchanged, sources, dilation } = advanced;
     const moved = Object.fromEntries(
       Object.entries(parcels ?? {}).map(([name, column]) => [`parcels' ${name}`, column]),
     );
     const sum = (masses) => masses.reduce((a, b) => a + b, 0);
-    const budget = [sum(inflow), sum(outflow), sources, dilation].map((mass) => mass / span.end);
+    const budget = [sum(inflow), sum(outflow), exchanged, sources, dilation].map((mass) => mass / span.end);
     results.push({ stencils, columns: { ...samples, feet: pending.feet, ...moved, budget } });
     await backend.dispose();
   }

@@ -56,6 +56,8 @@ export interface Model {
   /** Given if diffusion takes the explicit form. */
   readonly laplacianStencil: StencilSpec | null;
   readonly limiter: Limiter;
+  /** Differences below this share of a field's scale count as none. */
+  readonly flat: number;
 }
 
 /** Values on nodes. It never changes. */
@@ -71,9 +73,6 @@ export interface Field {
   /** 1 for each triangle that land divides. */
   readonly cut: Uint8Array | null;
 }
-
-/** Differences below this share of a field's scale count as none. */
-export const FLAT = 1e-9;
 
 /** The characteristic speeds f'(u), as x, y pairs. */
 export interface SpeedTable {
@@ -120,6 +119,8 @@ export interface TimeSpan {
   readonly speeds?: SpeedTable;
   /** Before each step. */
   readonly diffusion?: readonly Diffusion[];
+  /** The nodes on the sides whose values diffusion leaves as they are, since the inflow holds them. */
+  readonly held?: Int32Array;
   readonly boundary?: BoundaryQuadrature;
   /** False if the flow is known to have no divergence. */
   readonly dilates: boolean;
@@ -169,6 +170,8 @@ export interface Sums {
   /** The mass that left through each point of the boundary quadrature, and the mass that entered. */
   readonly outflow: Float64Array;
   readonly inflow: Float64Array;
+  /** The mass that diffused in through held nodes. */
+  readonly exchanged: number;
   /** Mass gained in all steps but the latest, whose gains are better summed on the adapted nodes. */
   readonly sources: number;
   readonly dilation: number;

@@ -71,6 +71,15 @@ export function linearAt(mesh: Triangles, triangle: number, values: Float64Array
   return values[a] + (weightB * (values[b] - values[a]) + weightC * (values[c] - values[a])) / total;
 }
 
+/** The weights of a triangle's corners in that interpolant, but for a common factor. */
+export function weightsAt({ points, corners }: Triangles, triangle: number, x: number, y: number): number[] {
+  return [0, 1, 2].map((k) => {
+    const b = 2 * corners[triangle + ((k + 1) % 3)];
+    const c = 2 * corners[triangle + ((k + 2) % 3)];
+    return Math.abs((points[b] - x) * (points[c + 1] - y) - (points[b + 1] - y) * (points[c] - x));
+  });
+}
+
 export function distanceSquared(points: Float64Array, a: number, b: number): number {
   const dx = points[2 * a] - points[2 * b];
   const dy = points[2 * a + 1] - points[2 * b + 1];

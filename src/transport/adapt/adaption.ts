@@ -1,4 +1,4 @@
-import { FLAT, type Model } from '../../backend/transport/types.js';
+import type { Model } from '../../backend/transport/types.js';
 import { RunError } from '../../errors.js';
 import type { Interval } from '../../geometry/domain.js';
 import { NONE } from '../../geometry/mesh/half-edges.js';
@@ -20,11 +20,12 @@ import {
   type Values,
 } from '../level.js';
 import type { Phases } from '../phases.js';
+import { amplifyErrors } from '../terms/growth.js';
 import { TUNING } from '../tuning.js';
 import { coarsen } from './coarsen.js';
 import { Indicators } from './indicator.js';
 import { Refinement } from './refine.js';
-import { FIRST_FORECAST, type Forecast, learn, planSpacing, type SpacingRules } from './spacing.js';
+import { FIRST_FORECAST, type Focus, type Forecast, learn, planSpacing, type SpacingRules } from './spacing.js';
 
 /** Some columns of a level at some points. */
 export type Columns = Partial<Pick<Level, 'values' | 'targetSpacing' | 'indicators' | 'sources' | 'dilation'>>;
@@ -32,6 +33,7 @@ export type Columns = Partial<Pick<Level, 'values' | 'targetSpacing' | 'indicato
 /** A time level that has no nodes yet, but can be asked for its values anywhere. */
 export interface Target {
   readonly time: number;
+  readonly focus?: Focus;
   at(points: Float64Array): Promise<Columns & Pick<Level, 'values'>>;
   /** The limiter's bounds, given the range of the nodes. */
   bounds(range: Interval): Interval;
@@ -138,15 +140,15 @@ export class Adaption {
   }
 
   /** With `reuse`, the mesh's indicators hold but for new nodes and their neighbours. */
-  freeze(editable: Mesh, target: Pick<Target, 'time' | 'bounds'>, reuse = false): Level {
+  freeze(editable: Mesh, target: Omit<Target, 'at'>, reuse = false): Level {
     const level = this.sort(editable, target);
-    return this.assess(level, target.time, reuse ? level.indicators : undefined);
+    return this.assess(level, target, reuse ? level.indicators : undefined);
   }
 
   /** The same nodes with other values. */
-  revalue(level: Values, columns: Columns & Pick<Level, 'values'>, target: Pick<Target, 'time' | 'bounds'>): Level {
+  revalue(level: Values, columns: Columns & Pick<Level, 'values'>, target: Omit<Target, 'at'>): Level {
     const bounds = target.bounds(rangeOf(columns.values));
-    return this.assess({ ...level, ...columns, bounds, scale: scaleOf(bounds) }, target.time);
+    return this.assess({ ...level, ...columns, bounds, scale: scaleOf(bounds) }, target);
   }
 
   private sort(editable: Mesh, target: Pick<Target, 'bounds'>): Level {
@@ -157,18 +159,19 @@ export class Adaption {
   }
 
   /** Gives a level the indicators and target spacings that go with its values. */
-  private assess(level: Values, time: number, known?: Float64Array): Level {
+  private assess(level: Values, { time, focus }: Omit<Target, 'at'>, known?: Float64Array): Level {
     const { mesh, values, scale } = level;
     this.phases.enter('indicate');
     this.checkFinite(mesh.points, values, time);
-    const indicators = this.indicators.of(mesh, values, FLAT * scale, known);
+    const indicators = this.indicators.of(mesh, values, this.model.flat * scale, known);
     const errors = new Float64Array(mesh.count);
     const { coast } = this.model;
     for (let node = 0; node < mesh.count; node++) {
       if (!coast?.isInland(mesh.points[2 * node], mesh.points[2 * node + 1])) errors[node] = Math.abs(indicators[node]);
     }
+    amplifyErrors(this.model, level, time, errors);
     this.phases.enter('plan');
-    const { targetSpacing, forecast } = planSpacing(mesh, level, errors, scale, this.rules, this.forecast);
+    const { targetSpacing, forecast } = planSpacing(mesh, level, errors, scale, this.rules, this.forecast, focus);
     this.forecast = forecast;
     return { ...level, indicators, targetSpacing };
   }

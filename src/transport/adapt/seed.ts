@@ -1,10 +1,10 @@
 import { triangulate } from '../../geometry/mesh/build.js';
-import { distanceSquared, linearAt, walk } from '../../geometry/mesh/half-edges.js';
 import type { Mesh } from '../../geometry/mesh/mesh.js';
 import type { Rectangle } from '../../geometry/region/rectangle.js';
 import { sequence } from '../../numerics/arrays.js';
-import { COLUMN_COUNT, type Level, TARGET_SPACING, toEditable, VALUE } from '../level.js';
+import { COLUMN_COUNT, type Level } from '../level.js';
 import type { Adaption, Target } from './adaption.js';
+import { settle, withMissedPatches } from './patches.js';
 
 /** Mulberry32. */
 function seededRandom(seed: number): () => number {
@@ -61,53 +61,9 @@ export async function adaptTo(adaption: Adaption, mesh: Mesh, target: Target, se
   for (const count of [2 ** 16, 2 ** 20]) {
     level = await settle(adaption, level, target);
     const probes = scatter(mesh.box, count, random);
-    const patched = withMissedPatches(level, probes, (await target.at(probes)).values, adaption);
+    const patched = withMissedPatches(level, probes, (await target.at(probes)).values, 1e-3, adaption);
     if (patched) level = await settle(adaption, adaption.freeze(patched, target), target);
     if (level.bounds[1] > level.bounds[0]) break;
   }
   return level;
-}
-
-async function settle(adaption: Adaption, start: Level, target: Target): Promise<Level> {
-  let level = start;
-  for (let round = 0, calm = 0; round < 24 && calm < 2; round++) {
-    const before = level.mesh.count;
-    const mesh = adaption.thin(level);
-    level = await adaption.resolve(mesh, target, 1, 1);
-    calm = level.mesh.count - mesh.liveCount <= before / 100 ? calm + 1 : 0;
-  }
-  return level;
-}
-
-function withMissedPatches(
-  level: Level,
-  probes: Float64Array,
-  values: Float64Array,
-  { rules, spare }: Adaption,
-): Mesh | null {
-  const { mesh: frozen } = level;
-  const worstIn = new Map<number, { probe: number; miss: number }>();
-  for (let probe = 0; probe < values.length; probe++) {
-    const triangle = frozen.locate(probes[2 * probe], probes[2 * probe + 1]);
-    const miss = Math.abs(
-      values[probe] - linearAt(frozen, triangle, level.values, probes[2 * probe], probes[2 * probe + 1]),
-    );
-    if (miss <= 1e-3 * level.scale) continue;
-    const [a, b, c] = frozen.corners.subarray(triangle, triangle + 3);
-    const foreseen = Math.abs(level.indicators[a]) + Math.abs(level.indicators[b]) + Math.abs(level.indicators[c]);
-    const roomy = distanceSquared(frozen.points, a, b) > (3 * rules.minSpacing) ** 2;
-    if (roomy && miss > 10 * foreseen && miss > (worstIn.get(triangle)?.miss ?? 0))
-      worstIn.set(triangle, { probe, miss });
-  }
-  if (worstIn.size === 0) return null;
-
-  const mesh = toEditable(level, spare);
-  const worstFirst = [...worstIn].sort(([, a], [, b]) => b.miss - a.miss);
-  for (const [triangle, { probe }] of worstFirst.slice(0, rules.max - frozen.count)) {
-    const [x, y] = probes.subarray(2 * probe, 2 * probe + 2);
-    const node = mesh.insert(walk(mesh, triangle, x, y), x, y);
-    mesh.columns[VALUE][node] = values[probe];
-    mesh.columns[TARGET_SPACING][node] = rules.maxSpacing;
-  }
-  return mesh;
 }

@@ -15,6 +15,14 @@ export interface SpacingRules {
   readonly grading: number;
 }
 
+/** Places that need nodes at this spacing, whatever the field shows there. */
+export interface Focus {
+  readonly points: Float64Array;
+  readonly spacing: number;
+  /** The spacing that they would have on a larger budget. */
+  readonly needed: number;
+}
+
 /** What earlier visits taught about the number of nodes that target spacings lead to. */
 export interface Forecast {
   /** The node count that graded spacings ask for, over that of ungraded ones. */
@@ -39,6 +47,7 @@ export function planSpacing(
   scale: number,
   rules: SpacingRules,
   forecast: Forecast,
+  focus?: Focus,
 ): { targetSpacing: Float64Array; forecast: Forecast } {
   const { spacings, areas } = measures;
   const threshold = rules.tolerance ?? (rules.refine ? rules.refine * largest(errors) : TUNING.goodEnough * scale);
@@ -52,8 +61,9 @@ export function planSpacing(
     evened[node] = Math.cbrt((spacing * spacing * scale) / errors[node]);
   }
 
+  const widest = widestSpacings(mesh, rules, focus);
   const wishAt = (node: number, level: number): number =>
-    Math.min(rules.maxSpacing, Math.max(finest[node], level * evened[node]));
+    Math.min(widest[node], Math.max(finest[node], level * evened[node]));
   const stride = 1 + 2 * Math.floor(mesh.count / 4000);
   const wishedNodes = (level: number): number => {
     let sum = 0;
@@ -75,6 +85,22 @@ export function planSpacing(
     const onTarget = expected < 1.06 * target && (level === 0 || expected > 0.85 * target);
     if (onTarget || attempt === 4) return { targetSpacing, forecast: { ...forecast, gradingCost, expected } };
   }
+}
+
+function widestSpacings(mesh: Triangulation, { maxSpacing, grading }: SpacingRules, focus?: Focus): Float64Array {
+  const widest = new Float64Array(mesh.count).fill(maxSpacing);
+  if (!focus) return widest;
+  const { points, spacing } = focus;
+  const triangles = new Int32Array(points.length / 2);
+  mesh.locateAll(points, triangles);
+  for (let i = 0; i < triangles.length; i++) {
+    for (let k = 0; k < 3; k++) {
+      const node = mesh.corners[triangles[i] + k];
+      const [dx, dy] = [mesh.points[2 * node] - points[2 * i], mesh.points[2 * node + 1] - points[2 * i + 1]];
+      widest[node] = Math.min(widest[node], Math.max(spacing, grading * Math.sqrt(dx * dx + dy * dy)));
+    }
+  }
+  return widest;
 }
 
 /** Learns from the ratio of actual to predicted nodes at the end of a visit. */

@@ -1,50 +1,134 @@
+import { rangeOf } from '../../geometry/range.js';
+import type { Equation } from '../equation.js';
+import type { FeedAtPlace } from '../forcing/feed.js';
 import type { TransportProblem } from '../problem.js';
+import { budgetOf, type State } from '../state.js';
+import { findTail } from '../terms/growth.js';
+import { integrate, integrateMagnitude } from './mass.js';
 
-/** What a span leaves behind that may show a wrong answer. Masses are in the frame's units. */
+/** What a span leaves behind that may show a wrong answer, beside its state. Masses are in the frame's units. */
 export interface Evidence {
   readonly from: number;
-  readonly to: number;
   readonly throughWalls: number;
-  /** The integral of |u|, or any term of the budget that is larger. */
-  readonly size: number;
-  readonly budgetError: number;
   readonly stencils: number;
   readonly unsolved: number;
+  /** Feeds that the nodes do not resolve, and those that were not searched to the end. */
+  readonly unresolved: readonly FeedAtPlace[];
+  readonly unsearched: readonly FeedAtPlace[];
 }
 
 const LEAK = 0.01;
+const DILATION = 0.03;
 const DRIFT = 0.05;
 /** With a flux, mass that is lost or gained is a shock in the wrong place. */
 const DRIFT_WITH_FLUX = 0.02;
 /** In this first share of a run, all the mass may lie in one row of nodes by an inflow or a source. */
 const EARLY = 0.2;
+/** The spacing over the length in which a front's tail falls by a factor of e. */
+const COARSEST_TAIL = 1.5;
 const UNSOLVED = 0.25;
 
-/** The warnings that a span calls for. Their text never changes, so that each is given once. */
-export function audit({ time, flux, interpolation }: TransportProblem, evidence: Evidence): string[] {
-  const { from, to, throughWalls, size, budgetError, stencils, unsolved } = evidence;
-  const warnings: string[] = [];
-  if ((throughWalls * (time.end - time.start)) / (to - from) > LEAK * size) {
-    warnings.push(
-      `The ${flux ? 'flux or the velocity' : 'velocity'} points through a wall, and carries mass through it. ` +
-        'A wall stops diffusion, and turns paths along it. Make the flow parallel to it, or make that side "open".',
-    );
+/** Gives the warnings that a run calls for, each once. */
+export class Audit {
+  private readonly told = new Set<unknown>();
+
+  constructor(
+    private readonly problem: TransportProblem,
+    private readonly equation: Equation,
+    private readonly notice: (message: string) => void,
+  ) {}
+
+  check(state: State, evidence: Evidence): void {
+    const { time, flux, interpolation } = this.problem;
+    const { level, totals } = state;
+    const { weights, values } = level;
+    const terms = [totals.start, totals.inflow, totals.outflow, totals.sources, totals.dilation];
+    const size = Math.max(integrateMagnitude(weights, values), ...terms.map(Math.abs));
+    if ((evidence.throughWalls * (time.end - time.start)) / (totals.time - evidence.from) > LEAK * size) {
+      this.warn(
+        'wall',
+        'The velocity points through a wall, and carries mass through it. A wall stops diffusion, and turns paths ' +
+          'along it. Make the flow parallel to it, or make that side "open".',
+      );
+    }
+    if (Math.abs(totals.dilation) > DILATION * size) {
+      this.warn(
+        'dilation',
+        `The flow spreads or converges, which has changed the mass by more than ${100 * DILATION}%. ` +
+          'That is right for a mixing ratio. If u is an amount for each unit of area, set "form": "conservative".',
+      );
+    }
+    for (const { feed, place } of evidence.unresolved) {
+      this.warn(
+        feed,
+        `${this.describe({ feed, place }, state)} is finer than the nodes resolve. ${this.remedy(state)}`,
+      );
+    }
+    for (const found of evidence.unsearched) {
+      const remedy = `${found.feed.formula.uses('t') ? 'Shorten time.step, or g' : 'G'}ive it fewer or wider features.`;
+      this.warn(
+        'search',
+        `${this.describe(found, state)} has more fine detail than can be searched, so some may be missed. ${remedy}`,
+      );
+    }
+    const diffusivity = totals.diffusion * this.equation.lengthUnit ** 2;
+    const tail = diffusivity > 0 ? findTail(this.equation, level, totals.time) : null;
+    // Towards the end of a run the tail matters less, and has fewer nodes by design.
+    const matters = tail && tail.rate * (time.end - totals.time) > 10;
+    if (matters && level.spacings[tail.node] * Math.sqrt(tail.rate / diffusivity) > COARSEST_TAIL) {
+      const where = this.equation.frame.describe(
+        level.mesh.points[2 * tail.node],
+        level.mesh.points[2 * tail.node + 1],
+      );
+      this.warn(
+        'tail',
+        `The front near ${where} is thinner than the nodes resolve, so its speed is wrong. ${this.remedy(state)}`,
+      );
+    }
+    const drift = flux ? DRIFT_WITH_FLUX : DRIFT;
+    const isUnderWay = totals.time - time.start > EARLY * (time.end - time.start);
+    if (isUnderWay && Math.abs(integrate(weights, values) - budgetOf(totals)) > drift * size) {
+      const harm = flux ? 'shocks may be misplaced' : 'the field is not resolved';
+      this.warn('mass', `The mass is more than ${100 * drift}% off its budget, so ${harm}. ${this.remedy(state)}`);
+    }
+    if (evidence.stencils > 100 && evidence.unsolved > UNSOLVED * evidence.stencils) {
+      this.warn(
+        'stencils',
+        'Many stencils could not be solved, and were replaced by linear interpolation, which smears the field. ' +
+          (interpolation.epsilon === undefined
+            ? 'Lower interpolation.degree, or give more interpolation.neighbors.'
+            : 'The kernel is too flat for the spacing: raise interpolation.epsilon, or use "cubic".'),
+      );
+    }
   }
-  const drift = flux ? DRIFT_WITH_FLUX : DRIFT;
-  const isUnderWay = to - time.start > EARLY * (time.end - time.start);
-  if (isUnderWay && Math.abs(budgetError) > drift * size) {
-    warnings.push(
-      `The mass is more than ${100 * drift}% off its budget, so ${flux ? 'shocks may be misplaced' : 'the field is not resolved'}. ` +
-        'Raise nodes.max, lower nodes.minSpacing, or set conserveMass.',
-    );
+
+  private warn(topic: unknown, message: string): void {
+    if (this.told.has(topic)) return;
+    this.told.add(topic);
+    this.notice(message);
   }
-  if (stencils > 100 && unsolved > UNSOLVED * stencils) {
-    warnings.push(
-      'Many stencils could not be solved, and were replaced by linear interpolation, which smears the field. ' +
-        (interpolation.epsilon === undefined
-          ? 'Lower interpolation.degree, or give more interpolation.neighbors.'
-          : 'The kernel is too flat for the spacing: raise interpolation.epsilon, or use "cubic".'),
-    );
+
+  private describe({ feed, place }: FeedAtPlace, { totals }: State): string {
+    const where = this.equation.frame.describe(...place);
+    return `What the ${feed.side ? 'inflow' : 'source'} brings near ${where} by t = ${Number(totals.time.toPrecision(7))}`;
   }
-  return warnings;
+
+  /** The setting that holds the nodes back. */
+  private remedy({ level }: State): string {
+    const { flux, conserveMass } = this.problem;
+    const { max, minSpacing, motion, tolerance, refine } = this.equation.settings.nodes;
+    const isFull = level.mesh.count > 0.8 * max;
+    const isAtFloor = rangeOf(level.targetSpacing)[0] < 1.2 * minSpacing * this.equation.frame.y.scale;
+    const remedies = [
+      isFull && `raise nodes.max from ${max}`,
+      !isFull && isAtFloor && `lower nodes.minSpacing from ${minSpacing}`,
+      !isFull &&
+        !isAtFloor &&
+        ((tolerance ?? refine) ? `lower nodes.${tolerance ? 'tolerance' : 'refine'}` : 'lower nodes.maxSpacing'),
+      !flux && motion === 'fixed' && this.equation.flow && 'set nodes.motion to "follow"',
+      flux && !conserveMass && 'set conserveMass',
+    ];
+    const text = remedies.filter(Boolean).join(', or ');
+    return `${text[0].toUpperCase()}${text.slice(1)}.`;
+  }
 }

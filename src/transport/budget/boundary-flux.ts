@@ -2,10 +2,13 @@ import { velocityAt } from '../../backend/transport/flow/trace.js';
 import type { BoundaryQuadrature, Model, Sums } from '../../backend/transport/types.js';
 import { halfAlong, nodesOnSide, pointOnSide, SIDES, type Side } from '../../geometry/region/rectangle.js';
 import { largest } from '../../numerics/arrays.js';
+import { STILL } from '../boundary/inflow.js';
+import { isOnAWall } from '../boundary/wall.js';
+import type { Cell } from '../forcing/survey.js';
 import type { Level } from '../level.js';
 import { integrateMagnitude } from './mass.js';
 
-/** Mass that crosses the boundary. What crosses a wall is also counted in the other two. */
+/** Mass that crosses the boundary. What a velocity carries through a wall is also counted in the other two. */
 export interface BoundaryFlux {
   readonly inflow: number;
   readonly outflow: number;
@@ -16,6 +19,8 @@ export interface BoundaryFlux {
 interface Crossing {
   readonly times: readonly number[];
   readonly fluxSpeed: number;
+  /** The cells of an inflow's survey, on sides where it has fine detail. */
+  readonly inflows: ReadonlyMap<Side, readonly Cell[]>;
 }
 
 const PARTS_OF_A_SIDE = 64;
@@ -27,8 +32,6 @@ const GAUSS_POINTS = [0.5 - Math.sqrt(3) / 6, 0.5 + Math.sqrt(3) / 6];
 const NEGLIGIBLE = 1e-8;
 /** Nodes on a side may be this far apart. */
 const NODE_GAP = 0.1;
-/** A path shorter than this is the rounding of a flow along the side. */
-const STILL = 1e-10;
 
 /** The speed across each place of a side, and the greatest along it, at any of the times. */
 function speedsOn(
@@ -67,13 +70,13 @@ function massNear({ mesh, values, areas }: Level, { axis, sign }: Side, depth: n
 }
 
 /**
- * The trapezoidal rule on even points and the level's own nodes, times Gauss's rule in time. Points through which
+ * The trapezoidal rule on even points, the level's own nodes and the edges of an inflow's cells, times Gauss's rule in time. Points through which
  * nothing can pass in the span are left out, and so are periodic sides.
  */
 export async function planBoundaryQuadrature(
   model: Model,
   level: Level,
-  { times, fluxSpeed }: Crossing,
+  { times, fluxSpeed, inflows }: Crossing,
 ): Promise<BoundaryQuadrature | undefined> {
   const { frame, flow, flux, source, inflow } = model;
   if (!flow && !flux) return undefined;
@@ -93,15 +96,18 @@ export async function planBoundaryQuadrature(
       nodesOnSide(frame, side, mesh.points, mesh.boundary),
       (node) => mesh.points[2 * node + 1 - axis],
     );
-    const places = [...new Set([...even, ...own])].sort((a, b) => a - b);
+    const cells = inflows.get(side) ?? [];
+    const edges = cells.flatMap(({ low, high }) => [low, high].map((end) => half * (2 * end[1 - axis] - 1)));
+    const places = [...new Set([...even, ...own, ...edges])].sort((a, b) => a - b);
     const [across, along] = speedsOn(model, side, places, looks);
     const depth = (largest(across) + fluxSpeed) * duration;
     if (depth < STILL) continue;
 
     const near = massNear(level, side, 1.5 * depth, (along + fluxSpeed) * duration);
     const onSide = Float64Array.from(places.flatMap((place) => pointOnSide(frame, side, place)));
-    // A source or an inflow may bring mass at any time.
-    const anywhere = source !== null || (open && inflow.formula?.uses('t'));
+    // A source or an inflow may bring mass at any time, and a flux need not vanish with u.
+    const flowsAtZero = flux?.[axis === 0 ? 'x' : 'y'].at(0, 0, 0, 0);
+    const anywhere = source !== null || flowsAtZero || (open && inflow.formula?.uses('t'));
     const entering =
       open && !anywhere
         ? await inflow.at(
@@ -115,11 +121,16 @@ export async function planBoundaryQuadrature(
       const mass = near[part] + Math.abs(entering?.[i] || 0) * depth;
       if ((across[i] + fluxSpeed) * duration < STILL || !(anywhere || mass > negligible)) continue;
       const length = (((places[i + 1] ?? place) - (places[i - 1] ?? place)) / 2) * frame.widthAt(onSide[2 * i + 1]);
-      const normal = (sign * length) / (2 * panels);
-      for (let k = 0; k < 2 * panels; k++) {
-        points.push(onSide[2 * i], onSide[2 * i + 1]);
-        normals.push(axis === 0 ? normal : 0, axis === 0 ? 0 : normal);
-        moments.push(((k >> 1) + GAUSS_POINTS[k & 1]) / panels);
+      const share = Math.min(1 - 1e-12, (place / half + 1) / 2);
+      const here = cells.filter(({ low, high }) => low[1 - axis] <= share && share < high[1 - axis]);
+      for (const [from, to] of here.length > 0 ? here.map(({ low, high }) => [low[2], high[2]]) : [[0, 1]]) {
+        const count = Math.ceil(panels * (to - from));
+        const normal = (sign * length * (to - from)) / (2 * count);
+        for (let k = 0; k < 2 * count; k++) {
+          points.push(onSide[2 * i], onSide[2 * i + 1]);
+          normals.push(axis === 0 ? normal : 0, axis === 0 ? 0 : normal);
+          moments.push(from + (((k >> 1) + GAUSS_POINTS[k & 1]) * (to - from)) / count);
+        }
       }
     }
   }
@@ -131,17 +142,14 @@ export async function planBoundaryQuadrature(
   };
 }
 
-export function sumBoundaryFlux(
-  { frame }: Model,
-  quadrature: BoundaryQuadrature | undefined,
-  sums: Sums,
-): BoundaryFlux {
-  const flux = { inflow: 0, outflow: 0, throughWalls: 0 };
+export function sumBoundaryFlux(model: Model, quadrature: BoundaryQuadrature | undefined, sums: Sums): BoundaryFlux {
+  const flux = { inflow: Math.max(0, sums.exchanged), outflow: Math.max(0, -sums.exchanged), throughWalls: 0 };
   for (let i = 0; quadrature && i < quadrature.moments.length; i++) {
+    const isWall = isOnAWall(model, quadrature, i);
+    if (isWall && model.flux) continue;
     flux.inflow += sums.inflow[i];
     flux.outflow += sums.outflow[i];
-    if (!(quadrature.normals[2 * i] === 0 ? frame.y : frame.x).open)
-      flux.throughWalls += sums.inflow[i] + sums.outflow[i];
+    if (isWall) flux.throughWalls += sums.inflow[i] + sums.outflow[i];
   }
   return flux;
 }

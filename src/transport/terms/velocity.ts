@@ -1,7 +1,9 @@
 import { GridFlow } from '../../backend/transport/flow/grid-flow.js';
 import { type Paths, startPaths, Tracer, velocityAt } from '../../backend/transport/flow/trace.js';
 import type { Model } from '../../backend/transport/types.js';
-import { evenSample, gather, gatherPoints, largest, quantile, sequence } from '../../numerics/arrays.js';
+import type { Interval } from '../../geometry/domain.js';
+import { rangeOf } from '../../geometry/range.js';
+import { evenSample, gatherPoints, largest, quantile, sequence } from '../../numerics/arrays.js';
 import type { Level } from '../level.js';
 import { TUNING } from '../tuning.js';
 
@@ -13,18 +15,10 @@ const MOST_PROBES = 0.9;
 const SETTLED_SUBSTEPS = 8;
 /** A path that comes back to its start counts as at least this share of the farthest that it could have gone. */
 const LEAST_LENGTH = 0.01;
-/** A source with a sharp edge is integrated at first order only, and its errors do not grow as those of paths do. */
-const VALUE_WEIGHT = 0.1;
 /** Some drivers end a shader's loops after 65,535 turns in all. */
 export const MOST_SUBSTEPS = 2000;
 /** As a share of the domain's longer side. */
 const LONGEST_STRIDE = 0.2;
-
-/** The probes at the start of a step. */
-interface Departure {
-  readonly points: Float64Array;
-  readonly values: Float64Array;
-}
 
 function distance(a: Float64Array, b: Float64Array, i: number): number {
   return Math.sqrt((a[2 * i] - b[2 * i]) ** 2 + (a[2 * i + 1] - b[2 * i + 1]) ** 2);
@@ -36,12 +30,12 @@ export class FlowProbes {
   private readonly tracer: Tracer;
   /** Each probe, then each moved by its spacing along x, then along y. */
   private readonly triples: Float64Array;
-  private followed: Paths & Departure;
+  private followed: Paths;
 
   constructor(
     private readonly model: Model,
     private readonly level: Level,
-    /** No Runge-Kutta step may jump over a source of this width. */
+    /** No Runge-Kutta step may jump over a source of this width, if it is a function that only samples can find. */
     private readonly sourceWidth: number,
     private readonly diffuses: boolean,
   ) {
@@ -56,7 +50,7 @@ export class FlowProbes {
         this.triples[at] += this.triples[at] > 0 ? -offset : offset;
       }
     }
-    this.followed = { ...startPaths(this.triples), values: gather(level.values, thrice) };
+    this.followed = startPaths(this.triples);
   }
 
   /** The greatest rate at which the flow pulls neighbours apart or together. */
@@ -77,16 +71,17 @@ export class FlowProbes {
     return quantile(rates, MOST_PROBES);
   }
 
-  /** Whether the flow has a divergence that matters between these times. */
-  dilates(from: number, to: number): boolean {
+  /** The range of the flow's divergence between these times. */
+  divergence(from: number, to: number): Interval {
     const { mesh } = this.level;
     const points = gatherPoints(mesh.points, evenSample(sequence(0, mesh.count), DIVERGENCE_PROBES));
     const divergence = new Float64Array(points.length / 2);
     // Uneven shares keep a flow that repeats in time from hiding it.
-    return [0, 0.382, 1].some((share) => {
+    const ranges = [0, 0.382, 1].flatMap((share) => {
       velocityAt(this.model, points, from + share * (to - from), divergence);
-      return largest(divergence) * (to - from) > 1e-7;
+      return rangeOf(divergence);
     });
+    return rangeOf(ranges);
   }
 
   /**
@@ -95,16 +90,11 @@ export class FlowProbes {
    */
   step(from: number, to: number, leastSubsteps: number): { substeps: number; accurate: boolean; stretch: number } {
     const { model, followed, nodes } = this;
-    if (!model.flow && !model.source) return { substeps: 0, accurate: true, stretch: 1 };
+    if (!model.flow) return { substeps: Number(model.source !== null), accurate: true, stretch: 1 };
     const points = followed.points.slice(0, 2 * nodes.length);
     for (let at = 0; at < points.length; at++)
       points[at] = (at % 2 ? model.frame.y : model.frame.x).confine(points[at]);
-    const choice = this.chooseSubsteps(
-      { points, values: followed.values.slice(0, nodes.length) },
-      from,
-      to,
-      leastSubsteps,
-    );
+    const choice = this.chooseSubsteps(points, from, to, leastSubsteps);
     if (!model.follows) return { ...choice, stretch: 1 };
 
     this.tracer.trace(followed, { from, to, substeps: choice.substeps, passesSides: true });
@@ -133,15 +123,15 @@ export class FlowProbes {
 
   /** Traces the probes twice, with more and more steps until the two agree. */
   private chooseSubsteps(
-    start: Departure,
+    start: Float64Array,
     from: number,
     to: number,
     first: number,
   ): { substeps: number; accurate: boolean } {
     const { flow, source } = this.model;
     // No step may jump over a line of land or a source that the probes happen to miss, or throw every probe outside.
-    const speed = Math.max(...[from, (from + to) / 2, to].map((t) => largest(velocityAt(this.model, start.points, t))));
-    const stride = source?.uses('x') || source?.uses('y') ? this.sourceWidth : LONGEST_STRIDE;
+    const speed = Math.max(...[from, (from + to) / 2, to].map((t) => largest(velocityAt(this.model, start, t))));
+    const stride = source && !source.roughness() ? this.sourceWidth : LONGEST_STRIDE;
     let least = Math.max(first, Math.min(MOST_SUBSTEPS, (speed * (to - from)) / stride));
     if (flow instanceof GridFlow)
       least = Math.max(least, ...flow.window.map((record) => (to - from) * record.cellRate));
@@ -151,11 +141,11 @@ export class FlowProbes {
     for (let substeps = Math.max(1, Math.ceil(least)); ; substeps = Math.ceil(1.4 * substeps)) {
       // An odd ratio keeps a velocity that repeats in time from fooling both traces alike.
       const [coarse, fine] = [substeps, 2 * substeps + 1].map((count) => {
-        const paths = { ...startPaths(start.points), values: start.values.slice() };
+        const paths = startPaths(start);
         this.tracer.trace(paths, { from, to, substeps: count });
         return paths;
       });
-      const error = relativeError(start, coarse, fine, this.level.scale, LEAST_LENGTH * speed * (to - from));
+      const error = relativeError(start, coarse, fine, LEAST_LENGTH * speed * (to - from));
       // Kinks keep the error from falling at the method's order. A grid has them in every cell.
       const mayStall = last.substeps >= (flow instanceof GridFlow ? 1 : SETTLED_SUBSTEPS);
       const stalled = mayStall && error > last.error * (last.substeps / substeps) ** 3;
@@ -166,22 +156,13 @@ export class FlowProbes {
   }
 }
 
-function relativeError(
-  start: Departure,
-  coarse: Paths & Departure,
-  fine: Paths & Departure,
-  scale: number,
-  leastLength: number,
-): number {
+function relativeError(start: Float64Array, coarse: Paths, fine: Paths, leastLength: number): number {
   const path = { error: 0, length: 1e-9 };
-  const value = { error: 0, length: 1e-9 * scale + Number.MIN_VALUE };
-  for (let i = 0; i < start.values.length; i++) {
+  for (let i = 0; i < start.length / 2; i++) {
     // A coarse trace that alone throws a point out of the domain is wrong, and counts.
     if (!Number.isNaN(fine.exitTimes[i]) && !Number.isNaN(coarse.exitTimes[i])) continue;
     path.error += distance(coarse.points, fine.points, i);
-    path.length += Math.max(leastLength, distance(start.points, fine.points, i));
-    value.error += Math.abs(coarse.values[i] - fine.values[i]);
-    value.length += Math.abs(start.values[i] - fine.values[i]);
+    path.length += Math.max(leastLength, distance(start, fine.points, i));
   }
-  return Math.max(path.error / path.length, (VALUE_WEIGHT * value.error) / value.length);
+  return path.error / path.length;
 }

@@ -8,9 +8,10 @@ import type { Laplacian } from './laplacian.js';
  * one. The defect's share makes no new extreme. shaders/transport/diffusion.wgsl is its twin.
  */
 export class Diffuser {
+  /** exp(s L) u of the latest step. */
+  readonly rough: Float64Array;
   private readonly terms: readonly Float64Array[];
   private readonly halfway: Float64Array;
-  private readonly rough: Float64Array;
   private readonly defects: Float64Array;
   private readonly rates: Float64Array;
 

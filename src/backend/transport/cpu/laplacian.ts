@@ -14,20 +14,24 @@ const STRIDE = 5;
 /**
  * The Laplacian of linear elements with lumped masses, (L u)_i = sum_j w_ij (u_j - u_i) / m_i, with w_ij half the sum
  * of the cotangents opposite the edge. It is symmetric in the masses, so it is stable and keeps the integral, and
- * nothing passes a side or land. shaders/transport/laplacian.wgsl is its twin.
+ * nothing passes a side or land, but for nodes that are held, whose rows are zero. shaders/transport/laplacian.wgsl is its twin.
  */
 export class Laplacian {
   /** Its weights are w_ij / m_i. */
   readonly matrix: DifferenceMatrix;
   /** They only correct an error, so f32 serves. */
   private readonly corrections: Float32Array;
+  private readonly isHeld: Uint8Array;
   private readonly gradients: Float64Array;
   private readonly rates: Float64Array;
 
   constructor(
     private readonly frame: Frame,
     readonly fans: Fans,
+    held: Iterable<number> = [],
   ) {
+    this.isHeld = new Uint8Array(fans.starts.length - 1);
+    for (const node of held) this.isHeld[node] = 1;
     this.matrix = new DifferenceMatrix(fans.starts, fans.tips);
     this.corrections = new Float32Array(STRIDE * fans.tips.length);
     this.gradients = new Float64Array(2 * (fans.starts.length - 1));
@@ -87,7 +91,7 @@ export class Laplacian {
         const weight = wedges[7 * k + 4] + wedges[last + 5];
         if (weight > 0) rowSum += 2 * weight;
       }
-      const perMass = 1 / (mass * spectralRadius > rowSum ? mass : rowSum / spectralRadius);
+      const perMass = (1 - this.isHeld[node]) / (mass * spectralRadius > rowSum ? mass : rowSum / spectralRadius);
       const perArea = 1 / plainAreas;
       for (let k = 0, last = 7 * (count - 1); k < count; last = 7 * k++) {
         const own = 7 * k;

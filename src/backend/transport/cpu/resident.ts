@@ -10,7 +10,6 @@ import {
   type BoundaryQuadrature,
   type Diffusion,
   type Field,
-  FLAT,
   type Model,
   NO_STENCILS,
   type Parcels,
@@ -71,7 +70,7 @@ export class CpuField implements ResidentField {
     this.nodes = { points: field.mesh.points, exitTimes: new Float64Array(field.mesh.count).fill(Number.NaN) };
     this.search = new StencilSearch(field.mesh, field.cut, programs.model.stencil.size);
     const [outflow, inflow] = [0, 1].map(() => new Float64Array(span.boundary?.moments.length ?? 0));
-    this.sums = { outflow, inflow, sources: 0, dilation: 0, stencils: NO_STENCILS };
+    this.sums = { outflow, inflow, exchanged: 0, sources: 0, dilation: 0, stencils: NO_STENCILS };
   }
 
   advance(steps: number): Promise<Advanced> {
@@ -121,7 +120,7 @@ export class CpuField implements ResidentField {
       const { frame, limiter } = programs.model;
       const { points } = field.mesh;
       const bulges = limiter.peakSlack > 0 ? findBulges(frame, this.fans, points, values) : values.map(() => 0);
-      this.nodal = { points, values, bulges, bounds, flat: FLAT * field.scale };
+      this.nodal = { points, values, bulges, bounds, flat: this.programs.model.flat * field.scale };
     }
     return { ...programs, search, field, nodal: this.nodal, span, taken };
   }
@@ -158,7 +157,7 @@ export class CpuField implements ResidentField {
       growth: span.dilates ? new Float64Array(this.values.length) : undefined,
     };
     const leg = { from: timeAfter(span, taken - 1), to: timeAfter(span, taken), substeps: span.substeps };
-    if (taken > 0) programs.tracer.trace(paths, { ...leg, passesSides: true });
+    if (taken > 0) programs.tracer.trace(paths, { ...leg, passesSides: true, scale: this.field.scale });
     this.carried = { ...paths, ...gainsOf(this.values, paths.values, paths.growth) };
     return this.carried;
   }
@@ -178,14 +177,16 @@ export class CpuField implements ResidentField {
     const { model, splineLaplacian } = this.programs;
     const { points } = this.nodes;
     const { spectralRadius } = diffusion;
-    this.diffuser ??= new Diffuser(new Laplacian(model.frame, this.fans));
+    this.diffuser ??= new Diffuser(new Laplacian(model.frame, this.fans, this.span.held));
     const { laplacian } = this.diffuser;
     if (this.assembled?.points !== points || this.assembled.spectralRadius !== spectralRadius) {
       laplacian.assemble(points, spectralRadius);
       this.assembled = { points, spectralRadius };
     }
     if (!splineLaplacian) {
-      this.values = this.diffuser.diffuse(this.values, diffusion, this.bounds);
+      const values = this.diffuser.diffuse(this.values, diffusion, this.bounds);
+      this.exchange(this.diffuser.rough);
+      this.values = values;
       return;
     }
 
@@ -193,13 +194,27 @@ export class CpuField implements ResidentField {
     const search = new StencilSearch(mesh, cut, model.laplacianStencil?.size as number);
     // A one-sided stencil knows nothing of the boundary condition.
     const triangles = mesh.edges.map((edge, node) => (onBoundary(mesh.box, points, node) ? NONE : edge & ~3));
-    const fixed = { points, bulges: new Float64Array(mesh.count), bounds: this.bounds, flat: FLAT * scale };
+    const fixed = {
+      points,
+      bulges: new Float64Array(mesh.count),
+      bounds: this.bounds,
+      flat: this.programs.model.flat * scale,
+    };
     for (let step = 0; step < diffusion.explicitSteps; step++) {
       const { values } = this;
       const finish = await splineLaplacian.begin({ ...fixed, values }, search, points, triangles);
       const { results, solved } = await finish();
-      this.values = diffuseExplicitly(laplacian, values, results, diffusion, this.bounds);
+      const diffused = diffuseExplicitly(laplacian, values, results, diffusion, this.bounds);
+      this.exchange(diffused);
+      this.values = diffused;
       this.sums.stencils = addTallies(this.sums.stencils, { ...NO_STENCILS, total: solved });
+    }
+  }
+
+  /** The Laplacian keeps the mass but for what passes the held nodes. */
+  private exchange(diffused: Float64Array): void {
+    for (let node = 0; this.span.held && node < diffused.length; node++) {
+      this.sums.exchanged += this.weights[node] * (diffused[node] - this.values[node]);
     }
   }
 

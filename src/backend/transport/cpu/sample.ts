@@ -118,7 +118,7 @@ async function carryForward(
     const carry = (chosen: Int32Array, starts: Float64Array, from: number | Float64Array, substeps: number): void => {
       const carried = { ...startPaths(gatherPoints(starts, chosen)), values: gather(values, chosen) };
       const to = typeof until === 'number' ? until : gather(until, chosen);
-      tracer.trace(carried, { from, to, substeps, passesSides: true });
+      tracer.trace(carried, { from, to, substeps, passesSides: true, scale: upstream.field.scale });
       scatter(carried.values, chosen, values);
     };
     carry(

@@ -1,8 +1,8 @@
 import { RunError } from '../../../errors.js';
 import type { Axis } from '../../../geometry/surface/frame.js';
 import type { Model } from '../types.js';
+import { BLOCK, Columns, SourceIntegrator } from './source.js';
 
-const BLOCK = 256;
 const STAGE_TIMES = [0, 0.5, 0.5, 1, 1];
 const STAGE_WEIGHTS = [1 / 6, 1 / 3, 1 / 3, 1 / 6];
 
@@ -24,16 +24,12 @@ export interface Leg {
   readonly substeps: number;
   /** If it is true, a path goes on beyond an open side, with the velocity on that side. Otherwise it ends there. */
   readonly passesSides?: boolean;
+  /** The size against which errors in the values are judged. */
+  readonly scale?: number;
 }
 
 export function startPaths(points: Float64Array): Paths {
   return { points: points.slice(), exitTimes: new Float64Array(points.length / 2).fill(Number.NaN) };
-}
-
-class Columns {
-  readonly x = new Float64Array(BLOCK);
-  readonly y = new Float64Array(BLOCK);
-  readonly u = new Float64Array(BLOCK);
 }
 
 /** The share of a step at which a path passes an open side, on the parabola that starts with the slope `first`. */
@@ -46,7 +42,7 @@ function exitShare(axis: Axis, from: number, first: number, change: number): num
 }
 
 /**
- * Classical Runge-Kutta for dx/dt = v(x, t) and du/dt = source, a block of points at a time.
+ * Classical Runge-Kutta for dx/dt = v(x, t), a block of points at a time. The source is integrated along each step's arc.
  * shaders/transport/trace.wgsl is its twin.
  */
 export class Tracer {
@@ -55,20 +51,23 @@ export class Tracer {
   private readonly rate = new Columns();
   private readonly firstRate = new Columns();
   private readonly change = new Columns();
-  private readonly user = new Columns();
   private readonly starts = new Float64Array(BLOCK);
   private readonly steps = new Float64Array(BLOCK);
   private readonly times = new Float64Array(BLOCK);
   private readonly divergence = new Float64Array(BLOCK);
 
-  constructor(private readonly model: Model) {}
+  private readonly source: SourceIntegrator | null;
+
+  constructor(private readonly model: Model) {
+    this.source = model.source && new SourceIntegrator(model.source, model.frame);
+  }
 
   trace(paths: Paths, leg: Leg): void {
     const { points, values } = paths;
     const { from, to, substeps } = leg;
-    const withSource = values !== undefined && this.model.source !== null;
-    if (!(withSource || this.model.flow)) return;
-    const { now, starts, steps } = this;
+    const source = values && this.source;
+    if (!(source || this.model.flow)) return;
+    const { now, firstRate, rate, change, starts, steps } = this;
     const inStep = typeof from === 'number' && typeof to === 'number';
     for (let first = 0; first < points.length / 2; first += BLOCK) {
       const count = Math.min(BLOCK, points.length / 2 - first);
@@ -78,36 +77,34 @@ export class Tracer {
         starts[i] = typeof from === 'number' ? from : from[first + i];
         steps[i] = ((typeof to === 'number' ? to : to[first + i]) - starts[i]) / substeps;
       }
-      if (withSource) now.u.set(values.subarray(first, first + count));
+      const arcs = { count, now, firstRate, lastRate: rate, change, starts, steps };
       for (let taken = 0; taken < substeps; taken++) {
-        this.sumStages(taken, inStep, count, withSource, paths.growth !== undefined);
+        this.sumStages(taken, inStep, count, paths.growth !== undefined);
+        source?.integrate(arcs, taken, (values as Float64Array).subarray(first), leg.scale ?? 0);
         this.move(paths, first, count, taken, leg.passesSides ?? false);
       }
       for (let i = 0; i < count; i++) {
         points[2 * (first + i)] = now.x[i];
         points[2 * (first + i) + 1] = now.y[i];
       }
-      if (withSource) values.set(now.u.subarray(0, count), first);
     }
   }
 
-  private sumStages(taken: number, inStep: boolean, count: number, withSource: boolean, grows: boolean): void {
+  private sumStages(taken: number, inStep: boolean, count: number, grows: boolean): void {
     const { now, stage, change, starts, steps, times } = this;
     const { flow, frame } = this.model;
     const { x: xAxis, y: yAxis } = frame;
+    if (!flow) return;
     for (let i = 0; i < count; i++) {
       stage.x[i] = xAxis.confine(now.x[i]);
       stage.y[i] = yAxis.confine(now.y[i]);
-      stage.u[i] = now.u[i];
-      change.x[i] = change.y[i] = change.u[i] = 0;
+      change.x[i] = change.y[i] = 0;
     }
     for (let k = 0; k < 4; k++) {
       for (let i = 0; i < (inStep ? 1 : count); i++) times[i] = starts[i] + (taken + STAGE_TIMES[k]) * steps[i];
       const t = inStep ? times[0] : times;
       const weight = STAGE_WEIGHTS[k];
       const ahead = STAGE_TIMES[k + 1];
-      if (withSource) this.addSource(t, weight, ahead, count);
-      if (!flow) continue;
       const { x: vx, y: vy } = k === 0 ? this.firstRate : this.rate;
       const divergence = grows && k === 2 ? this.divergence : undefined;
       flow.velocityAt({ count, x: stage.x, y: stage.y, t, vx, vy, divergence });
@@ -119,20 +116,6 @@ export class Tracer {
         stage.x[i] = xAxis.confine(now.x[i] + ahead * dx);
         stage.y[i] = yAxis.confine(now.y[i] + ahead * dy);
       }
-    }
-  }
-
-  private addSource(t: number | Float64Array, weight: number, ahead: number, count: number): void {
-    const { now, stage, rate, change, user, steps } = this;
-    const { frame, source } = this.model;
-    for (let i = 0; i < count; i++) {
-      user.x[i] = frame.x.toUser(stage.x[i]);
-      user.y[i] = frame.y.toUser(stage.y[i]);
-    }
-    source?.evaluate({ x: user.x, y: user.y, t, u: stage.u }, rate.u, count);
-    for (let i = 0; i < count; i++) {
-      change.u[i] += weight * steps[i] * rate.u[i];
-      stage.u[i] = now.u[i] + ahead * steps[i] * rate.u[i];
     }
   }
 
@@ -168,6 +151,8 @@ export class Tracer {
         }
         now.x[i] = frame.x.stopAtWall(x + dx);
         now.y[i] = frame.y.stopAtWall(y + dy);
+        // What goes through a wall is booked there, and dilates no further.
+        if (Math.abs(x + dx - now.x[i]) + Math.abs(y + dy - now.y[i]) > (Math.abs(dx) + Math.abs(dy)) / 2) continue;
       } else if (isOutside) {
         now.x[i] = frame.x.stopAtWall(x + (dx || 0));
         now.y[i] = frame.y.stopAtWall(y + (dy || 0));
@@ -175,7 +160,6 @@ export class Tracer {
         now.x[i] = x + dx;
         now.y[i] = y + dy;
       }
-      now.u[i] += change.u[i];
       if (growth) growth[first + i] += steps[i] * divergence[i];
     }
   }

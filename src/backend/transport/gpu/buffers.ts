@@ -82,6 +82,7 @@ export class FieldBuffers {
       columns[COLUMNS.WEIGHT * count + node] = weights[node];
       if (laplacianStencil) columns[COLUMNS.TRIANGLE * count + node] = edges[node] >> 2;
     }
+    for (const node of span.held ?? []) columns[COLUMNS.HELD * count + node] = 1;
     storage.nodes.fill([nodes]);
     storage.columns.fill([columns], span.diffusion ? 4 * COLUMN_COUNT * count : 0);
     storage.extremes.fill([Int32Array.from(bounds, (bound) => inOrder((bound - offset) / unit))]);

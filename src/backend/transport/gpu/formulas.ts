@@ -32,7 +32,11 @@ export class ShaderFormulas {
 
   constructor(private readonly model: Model) {
     const { flow, source, inflow, frame } = model;
-    const named: Record<string, Formula | null> = { source };
+    const named: Record<string, Formula | null> = {
+      source,
+      source_slope: source?.derivative('u') ?? null,
+      source_roughness: source?.roughness() ?? null,
+    };
     if (flow instanceof FormulaFlow) {
       const { formulas, slopes } = flow;
       Object.assign(named, { velocity_x: formulas.x, velocity_y: formulas.y, slope_x: slopes.x, slope_y: slopes.y });
@@ -71,7 +75,7 @@ export class ShaderFormulas {
     const inView = Math.min(duration[1] - duration[0], (STEPS_IN_VIEW * (end - start)) / steps);
     const extents = [...spans.map(([low, high]) => high - low), inView, Infinity];
     return this.entries.flatMap(({ name, formula, shader }) => {
-      if (!shader.fitsF32(origin, extents)) {
+      if (name !== 'source_roughness' && !shader.fitsF32(origin, extents)) {
         throw new NeedsCpu(
           `f32 has too few digits for ${formula.place} at these coordinates and times, so the steps are taken on the CPU. ` +
             'To keep them on WebGPU, write it in differences from a nearby place and time, such as x - 500000.',

@@ -6,17 +6,19 @@ export const COLUMNS = {
   WEIGHT: 1,
   PLACE: 2,
   TRIANGLE: 4,
-  SHIFT: 5,
-  HAS_LEFT: 7,
-  EVEN_TERM: 8,
-  ODD_TERM: 9,
-  HALFWAY: 10,
-  ROUGH: 11,
-  GRADIENT: 12,
-  DEFECT: 14,
-  RATE: 15,
+  HELD: 5,
+  SHIFT: 6,
+  HAS_LEFT: 8,
+  EXCHANGED: 9,
+  EVEN_TERM: 10,
+  ODD_TERM: 11,
+  HALFWAY: 12,
+  ROUGH: 13,
+  GRADIENT: 14,
+  DEFECT: 16,
+  RATE: 17,
 } as const;
-export const COLUMN_COUNT = 16;
+export const COLUMN_COUNT = 18;
 
 /** Sections of rows. The points that the host gives are read again after their feet are found, so they stand apart. */
 export const SECTIONS = { GIVEN: 0, FEET: 1, RESULTS: 2, DEPARTURES: 3, SUMS: 4 } as const;

@@ -31,6 +31,12 @@ const ROUNDING = 1e-6;
 
 type Located = Samples & Pick<PendingValues, 'feet' | 'triangles'>;
 
+/** A change that takes all of a value is rounded, which must not carry the value past zero. */
+function withChange(value: number, change: number): number {
+  const sum = value + change;
+  return sum / value < 0 && sum / value > -ROUNDING ? 0 : sum;
+}
+
 /** What the WebGPU backend lends to its fields. */
 export interface Device {
   readonly model: Model;
@@ -71,12 +77,13 @@ export class GpuField implements ResidentField {
       this.rows(SECTIONS.SUMS, 2 * (span.boundary?.moments.length ?? 0), count),
       this.rows(SECTIONS.FEET, carries ? count : 0),
       this.rows(SECTIONS.RESULTS, carries ? count : 0),
+      { buffer: columns, offset: 4 * COLUMNS.EXCHANGED * count, bytes: span.held ? 4 * count : 0 },
     ]);
     this.upstream = reading.then(([values]) => (values.length > 0 ? this.restore(values) : field.values));
-    const [[, nodeSums, sideSums, feet, results], values] = await Promise.all([reading, this.upstream]);
+    const [[, nodeSums, sideSums, feet, results, exchanges], values] = await Promise.all([reading, this.upstream]);
     const none = new Float64Array(carries ? 0 : count);
     const still = span.steps === 0 ? { points: field.mesh.points, values, sources: none, dilation: none } : undefined;
-    return { ...this.sumsOf(nodeSums, sideSums), parcels: carries ? this.parcelsOf(feet, results) : still };
+    return { ...this.sumsOf(nodeSums, sideSums, exchanges), parcels: carries ? this.parcelsOf(feet, results) : still };
   }
 
   async sample(points: Float64Array): Promise<PendingValues> {
@@ -155,7 +162,7 @@ export class GpuField implements ResidentField {
     for (let node = 0; node < values.length; node++) {
       const now = rounded[stride * node];
       restored[node] = keeps
-        ? values[node] + unit * (now - Math.fround((values[node] - offset) / unit))
+        ? withChange(values[node], unit * (now - Math.fround((values[node] - offset) / unit)))
         : this.snap(offset + unit * now);
     }
     return restored;
@@ -178,7 +185,7 @@ export class GpuField implements ResidentField {
     return { points, values: this.restore(results, 4), sources, dilation };
   }
 
-  private sumsOf(nodeSums: Float32Array, sideSums: Float32Array): Sums {
+  private sumsOf(nodeSums: Float32Array, sideSums: Float32Array, exchanges: Float32Array): Sums {
     const { unit } = this.normalisation;
     let [sources, dilation, total, doubtful, unsolved] = [0, 0, 0, 0, 0];
     const tally = (rows: Float32Array, at: number): void => {
@@ -200,7 +207,8 @@ export class GpuField implements ResidentField {
       new Float64Array(sideSums.length / 8).map((_, i) => unit * sideSums[8 * i + at]),
     );
     const stencils = { total, redoneInF64: 0, unsolved: unsolved + doubtful };
-    return { outflow, inflow, sources: unit * sources, dilation: unit * dilation, stencils };
+    const exchanged = unit * exchanges.reduce((sum, mass) => sum + mass, 0);
+    return { outflow, inflow, exchanged, sources: unit * sources, dilation: unit * dilation, stencils };
   }
 
   private samplesOf(
@@ -232,7 +240,7 @@ export class GpuField implements ResidentField {
         values[i] = this.snap(
           outcome === OUTCOMES.ENTERED
             ? offset + unit * results[at]
-            : upstream[corners[triangles[i]]] + unit * results[at + 3],
+            : withChange(upstream[corners[triangles[i]]], unit * results[at + 3]),
         );
         sources[i] = unit * results[at + 1];
         dilation[i] = unit * results[at + 2];

@@ -14,6 +14,7 @@ import laplacian from '../../../../shaders/transport/laplacian.wgsl?raw';
 import limiterFunctions from '../../../../shaders/transport/limiter.wgsl?raw';
 import mesh from '../../../../shaders/transport/mesh.wgsl?raw';
 import sample from '../../../../shaders/transport/sample.wgsl?raw';
+import sourceIntegrator from '../../../../shaders/transport/source.wgsl?raw';
 import stencil from '../../../../shaders/transport/stencil.wgsl?raw';
 import sums from '../../../../shaders/transport/sums.wgsl?raw';
 import trace from '../../../../shaders/transport/trace.wgsl?raw';
@@ -24,6 +25,7 @@ import { stencilSolverWgsl } from '../../webgpu/stencil-wgsl.js';
 import { SLIVER } from '../cpu/laplacian.js';
 import { MOST_GROWTH } from '../cpu/sample.js';
 import { ASHORE, GridFlow } from '../flow/grid-flow.js';
+import { SOURCE_CONTROL } from '../flow/source.js';
 import { type Limiter, type Model, NO_LIMITER, SCAN_INTERVALS, SPEED_INTERVALS } from '../types.js';
 import type { ShaderFormulas } from './formulas.js';
 import {
@@ -65,17 +67,13 @@ function constants(values: Readonly<Record<string, number | boolean>>, suffix = 
 const PRELUDE = [
   constants({ ...COLUMNS, ...SECTIONS, ...POINT_SETS, CONSTANT_ROWS, INFLOW_INTERVALS, SCAN_INTERVALS }, 'u'),
   constants({ SPEED_INTERVALS, NO_WEDGE, WEDGE, RISING_DAM, FALLING_DAM }, 'u'),
-  constants({ ...OUTCOMES, ...FAULT_WEIGHTS, SLIVER, MOST_GROWTH, ASHORE, HAIR }, 'f'),
+  constants({ ...OUTCOMES, ...FAULT_WEIGHTS, ...SOURCE_CONTROL, SLIVER, MOST_GROWTH, ASHORE, HAIR }, 'f'),
   formulaLibrary,
   common,
 ].join('\n');
 
 const NO_COAST = `fn is_land(point: vec2f) -> bool { return false; }
 fn value_by_the_coast(triangle: i32, point: vec2f) -> f32 { return 0.0; }`;
-
-const SOURCE = `fn source_at(point: vec2f, time: f32, value: f32) -> f32 {
-  return source(vec4f((point - span.origin) / span.scale, time, value * span.unit), SOURCE) / span.unit;
-}`;
 
 /** A kernel holds only the parts that it needs, so that runs with other formulas share most of their pipelines. */
 function partsOf(kernel: Kernel, model: Model, formulas: ShaderFormulas): string[] {
@@ -94,8 +92,9 @@ function partsOf(kernel: Kernel, model: Model, formulas: ShaderFormulas): string
     case 'carry':
     case 'trace_back':
     case 'carry_forward': {
-      const source = [constants({ HAS_SOURCE: model.source !== null }), formulas.code('source'), SOURCE];
-      return [hasFlux, follows, ...velocity(), ...source, ...entering(), trace, sample];
+      const source = ['source', 'source_slope', 'source_roughness'].map((name) => formulas.code(name));
+      const hasSource = constants({ HAS_SOURCE: model.source !== null });
+      return [hasFlux, follows, hasSource, ...velocity(), ...source, sourceIntegrator, ...entering(), trace, sample];
     }
     case 'find_roots':
       return [...entering(), mesh, characteristics];

@@ -1,5 +1,5 @@
 import { GridFlow } from '../flow/grid-flow.js';
-import { type Field, FLAT, type Model, SPEED_INTERVALS, type SpeedTable, type TimeSpan } from '../types.js';
+import { type Field, type Model, SPEED_INTERVALS, type SpeedTable, type TimeSpan } from '../types.js';
 import { originOf } from './formulas.js';
 import { CONSTANT_ROWS } from './layout.js';
 
@@ -46,7 +46,7 @@ export function packSpan(
     ...axes.map((axis) => axis.fromUser(originOf(axis.span))),
     ...axes.map((axis) => axis.scale),
     ...(frame.geographic ? [frame.middleLatitude, frame.radiansPerUnit, frame.equatorWidth] : [0, 0, 0]),
-    ...[unit, offset / unit, (FLAT * scale) / unit],
+    ...[unit, offset / unit, (model.flat * scale) / unit],
     ...(span.speeds?.range ?? bounds).map((value) => (value - offset) / unit),
     (span.end - span.start) / Math.max(1, span.steps),
     flow instanceof GridFlow ? flow.perMetre : 0,

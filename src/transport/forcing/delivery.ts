@@ -1,0 +1,183 @@
+import { gainsOf } from '../../backend/transport/cpu/sample.js';
+import { startPaths, Tracer } from '../../backend/transport/flow/trace.js';
+import { sumOf } from '../../formula/parse.js';
+import type { Interval } from '../../geometry/domain.js';
+import { linearAt } from '../../geometry/mesh/half-edges.js';
+import { evenSample, gatherPoints, indicesWhere, sequence } from '../../numerics/arrays.js';
+import type { Focus } from '../adapt/spacing.js';
+import { integrate } from '../budget/mass.js';
+import type { Equation } from '../equation.js';
+import type { Level } from '../level.js';
+import type { PlannedSpan } from '../span.js';
+import type { State } from '../state.js';
+import { TUNING } from '../tuning.js';
+import { deposit } from './deposit.js';
+import { type Feed, type FeedAtPlace, massOf, placeOf, type Supply, steepCells } from './feed.js';
+import { seenWidth } from './pace.js';
+import { type Particles, particlesOf } from './particles.js';
+
+/** Shared among the feeds, but for the least that each gets. */
+const PROBES = 2048;
+const DEPOSITED = 8192;
+const LEAST_PARTICLES = 128;
+/** The share of the budget of nodes that deposits may claim. */
+const FOCUS_SHARE = 0.2;
+const GOLDEN_ANGLE = Math.PI * (3 - Math.sqrt(5));
+
+/** Where a feed that acts along the paths must have left its mark. */
+export interface Probes {
+  readonly feed: Feed;
+  readonly points: Float64Array;
+}
+
+/** What the sources and inflows bring in some steps of a span, known without any nodes. */
+export class Delivery {
+  readonly probes: Probes[];
+  readonly focus?: Focus;
+  readonly supplies: Supply[];
+  private readonly deposits: Particles[];
+  private readonly substeps: number;
+
+  constructor(
+    private readonly equation: Equation,
+    { level, totals }: State,
+    span: PlannedSpan,
+    private readonly steps: number,
+    private readonly window: Interval,
+  ) {
+    this.substeps = steps * span.substeps;
+    this.supplies = equation.feeds.map((feed) => feed.over(window, level.bounds));
+    const deposited = this.supplies.filter(({ feed, survey }) => feed.kind === 'deposit' && survey.size > 0);
+    this.deposits = deposited.map((supply) => {
+      const marked = new Set(supply.survey.cells.filter(({ mean }) => Math.abs(mean) > 1e-12 * supply.survey.size));
+      return particlesOf(
+        equation,
+        supply,
+        Math.max(LEAST_PARTICLES, DEPOSITED / deposited.length),
+        marked,
+        this.substeps,
+      );
+    });
+    this.probes = this.supplies.flatMap((supply) => (supply.feed.kind === 'deposit' ? [] : this.probesOf(supply)));
+    const part = Math.min(...deposited.map(({ feed }) => feed.activeTime)) / TUNING.partsOfAFeed;
+    const spread = totals.diffusion * equation.lengthUnit ** 2 * Math.max(window[1] - window[0], part / 2);
+    if (deposited.length > 0) this.focus = this.focusOn(Math.sqrt(spread));
+  }
+
+  /** The worst place of each feed that was not searched to the end. */
+  get unsearched(): FeedAtPlace[] {
+    return this.supplies.flatMap(({ feed, survey: { unsearched: cell } }) => {
+      const middle = (axis: number): number => placeOf(feed, axis, cell ? (cell.low[axis] + cell.high[axis]) / 2 : 0);
+      return cell ? { feed, place: [middle(0), middle(1)] as [number, number] } : [];
+    });
+  }
+
+  /** Puts the deposits on a level, and gives the masses that they add to the books. */
+  depositOn(level: Level): { values: Float64Array; sources: number; dilation: number; outflow: number } {
+    const result = { values: level.values, sources: 0, dilation: 0, outflow: 0 };
+    for (const { points, times, exitTimes, masses, growth } of this.deposits) {
+      const slopes = this.reactionSlopes(level, points);
+      const arriving = masses.map((mass, i) => {
+        const surviving = mass * Math.exp(Math.min(1, slopes[i] * ((exitTimes[i] || this.window[1]) - times[i])));
+        const dilated = surviving * Math.exp(growth[i]);
+        result.sources += surviving;
+        result.dilation += dilated - surviving;
+        if (Number.isNaN(exitTimes[i])) return dilated;
+        result.outflow += dilated;
+        return 0;
+      });
+      result.values = deposit(this.equation, { ...level, values: result.values }, points, arriving);
+    }
+    return result;
+  }
+
+  /**
+   * The mass that the source adds along the paths, given what the nodes saw of it. Releases count by their own integral,
+   * so that a miss shows as an error. A reaction is known at the nodes only, and would have undone part of a miss.
+   */
+  booked(level: Level, seen: number): number {
+    const { equation, window } = this;
+    const releases = this.supplies.filter(({ feed }) => feed.kind === 'release');
+    const own = releases.reduce((sum, supply) => sum + massOf(supply), 0);
+    if (!equation.source?.uses('u')) return own;
+    if (this.steps > 1 || !this.probes.some(({ feed }) => feed.kind === 'release')) return seen;
+
+    const tracer = new Tracer({ ...equation, source: sumOf(releases.map(({ feed }) => feed.formula)) });
+    const none = new Float64Array(level.mesh.count);
+    const back = { ...startPaths(level.mesh.points), growth: none.slice() };
+    tracer.trace(back, { from: window[1], to: window[0], substeps: this.substeps });
+    const forth = { ...startPaths(back.points), values: none.slice() };
+    const from = back.exitTimes.map((time) => (Number.isNaN(time) ? window[0] : time));
+    tracer.trace(forth, { from, to: window[1], substeps: this.substeps, passesSides: true, scale: level.scale });
+    const { sources } = gainsOf(
+      none,
+      forth.values,
+      back.growth.map((growth) => -growth),
+    );
+    const slopes = this.reactionSlopes(
+      level,
+      this.probes.find(({ feed }) => feed.kind === 'release')?.points as Float64Array,
+    );
+    const z = (slopes.reduce((sum, slope) => sum + slope, 0) / slopes.length) * (window[1] - window[0]);
+    return seen + (own - integrate(level.weights, sources)) * (z < 0 ? Math.expm1(z) / z : 1);
+  }
+
+  private probesOf(supply: Supply): Probes[] {
+    const { equation, window } = this;
+    const steep = steepCells(supply, seenWidth(equation), window[1] - window[0]);
+    if (steep.length === 0) return [];
+    const count = Math.max(LEAST_PARTICLES, PROBES / this.supplies.filter(({ survey }) => survey.size > 0).length);
+    const marked = new Set(Array.from(evenSample(sequence(0, steep.length), count), (i) => steep[i]));
+    const { points, exitTimes } = particlesOf(equation, supply, count, marked, this.substeps);
+    const { frame, settings } = equation;
+    // A node on a side has a making of its own, so these stay just inside.
+    const inside = gatherPoints(
+      points,
+      indicesWhere(exitTimes.length, (i) => Number.isNaN(exitTimes[i])),
+    ).map((place, at) => {
+      const room = (at % 2 ? frame.halfY : frame.halfX) - (settings.nodes.minSpacing * frame.y.scale) / 2;
+      return Math.max(-room, Math.min(room, place));
+    });
+    return inside.length > 0 ? [{ feed: supply.feed, points: inside }] : [];
+  }
+
+  /** Nodes for where the deposits will be when they have spread by this length, as close as the budget allows. */
+  private focusOn(length: number): Focus {
+    const { frame, settings } = this.equation;
+    const places: number[] = [];
+    for (const { points, exitTimes, masses } of this.deposits) {
+      const heaviest = masses.reduce((most, mass) => Math.max(most, Math.abs(mass)), 0);
+      const staying = indicesWhere(
+        masses.length,
+        (i) => Number.isNaN(exitTimes[i]) && Math.abs(masses[i]) > 1e-6 * heaviest,
+      );
+      for (const i of evenSample(staying, Math.max(LEAST_PARTICLES, PROBES / this.deposits.length))) {
+        const turn = (places.length / 2) * GOLDEN_ANGLE;
+        const radius = TUNING.depositReach * length * Math.sqrt((turn * Math.SQRT2) % 1);
+        places.push(frame.x.confine(points[2 * i] + radius * Math.cos(turn)));
+        places.push(frame.y.confine(points[2 * i + 1] + radius * Math.sin(turn)));
+      }
+    }
+    const points = Float64Array.from(places);
+    const needed = TUNING.depositSpacing * length;
+    let spacing = Math.max(needed, settings.nodes.minSpacing * frame.y.scale);
+    const squareOf = (i: number): number =>
+      Math.floor(points[2 * i] / spacing) + Math.floor(points[2 * i + 1] / spacing) * 2 ** 31;
+    const most = Math.min(FOCUS_SHARE * settings.nodes.max, Math.max(1, points.length / 4));
+    while (new Set(Array.from({ length: points.length / 2 }, (_, i) => squareOf(i))).size > most + 4) spacing *= 1.3;
+    return { points, spacing, needed };
+  }
+
+  /** d source / du at points of a level, at the end of the window. */
+  private reactionSlopes({ mesh, values }: Level, points: Float64Array): Float64Array {
+    const { source, frame } = this.equation;
+    const slopes = new Float64Array(points.length / 2);
+    if (!source?.uses('u')) return slopes;
+    const triangles = new Int32Array(slopes.length);
+    mesh.locateAll(points, triangles);
+    const u = slopes.map((_, i) => linearAt(mesh, triangles[i], values, points[2 * i], points[2 * i + 1]));
+    const [x, y] = [frame.x, frame.y].map((axis, k) => slopes.map((_, i) => axis.toUser(points[2 * i + k])));
+    source.derivative('u').evaluate({ x, y, t: this.window[1], u }, slopes, slopes.length);
+    return slopes.map((slope) => (Number.isFinite(slope) ? slope : 0));
+  }
+}

@@ -1,0 +1,123 @@
+import type { Formula } from '../../formula/formula.js';
+import type { Interval } from '../../geometry/domain.js';
+import type { Side } from '../../geometry/region/rectangle.js';
+import type { Frame } from '../../geometry/surface/frame.js';
+import { between, type Cell, type Coordinates, type Integrand, type Survey, survey } from './survey.js';
+
+/**
+ * A release is a part of the source that does not depend on u, and a reaction one that does. A deposit is a release that
+ * is narrower than diffusion leaves anything, so that it is put on the nodes as particles and not met by their paths.
+ */
+export type FeedKind = 'release' | 'deposit' | 'reaction' | 'inflow';
+
+/** The first cells along x, y and t. A JavaScript function is known only where it is sampled, so it gets many. */
+const DIVISIONS = { formula: [4, 4, 2], function: [48, 48, 4], functionOnASide: [256, 256, 16] } as const;
+/** A reaction is looked at for these shares of the field's range. */
+const LEVELS = [0, 0.618, 1];
+const REMEMBERED = 4;
+
+/** A formula that brings something into the domain, or takes it away, at places and times of its own. */
+export class Feed {
+  /** Its area over half its perimeter, at its height: a disc's radius, or a strip's width. In the frame's units. */
+  readonly width: number;
+  /** How long it acts, counted at its height. */
+  readonly activeTime: number;
+  /** The range of its values over the run, or 0 for a reaction, whose values are not known beforehand. */
+  private readonly range: number = 0;
+  private readonly roughness: Formula | null;
+  private readonly known = new Map<string, Survey>();
+
+  constructor(
+    readonly formula: Formula,
+    public kind: FeedKind,
+    readonly frame: Frame,
+    duration: Interval,
+    readonly side?: Side,
+  ) {
+    this.roughness = formula.roughness();
+    const whole = this.over(duration, [0, 1]).survey;
+    const height = ({ mean }: Cell): number => Math.abs(mean - whole.base);
+    const { low, high } = whole.cells.reduce((a, b) => (height(b) > height(a) ? b : a));
+    const peakTime = between(...duration, (low[2] + high[2]) / 2);
+    const { cells, size } = this.over([peakTime, peakTime], [0, 1]).survey;
+    const slope = (cell: Cell): number => Math.hypot(...[0, 1].map((axis) => this.slopeOf(cell, axis)));
+    this.width = (2 * size) / cells.reduce((sum, cell) => sum + slope(cell) * cell.volume, 0) || Infinity;
+    this.activeTime = (duration[1] - duration[0]) * (whole.unsearched ? 1 : Math.min(1, whole.size / size || 1));
+    if (kind !== 'reaction') this.range = whole.range;
+  }
+
+  /** What it does between two times, in a field with these bounds. */
+  over(window: Interval, bounds: Interval): Supply {
+    const { formula, known } = this;
+    const levels = formula.uses('u') ? [...new Set(LEVELS.map((share) => between(...bounds, share)))] : [0];
+    const key = `${formula.uses('t') ? window : ''} ${levels} ${this.range}`;
+    const found = known.get(key) ?? survey(this.integrand(window, levels));
+    known.delete(key);
+    known.set(key, found);
+    if (known.size > REMEMBERED) known.delete(known.keys().next().value as string);
+    return { feed: this, window, survey: found };
+  }
+
+  /** Along x or y, in the frame's units. */
+  slopeOf({ variations, low, high }: Cell, axis: number): number {
+    return variations[axis] / ((high[axis] - low[axis]) * 2 * (axis === 0 ? this.frame.halfX : this.frame.halfY));
+  }
+
+  private integrand(window: Interval, levels: readonly number[]): Integrand {
+    const { formula, roughness, frame, side, range } = this;
+    const spans: Interval[] = [frame.x.span, frame.y.span, window];
+    if (side) spans[side.axis] = [spans[side.axis][side.sign > 0 ? 1 : 0], spans[side.axis][side.sign > 0 ? 1 : 0]];
+    const weighs = frame.geographic && !side;
+    const varies = [formula.uses('x'), formula.uses('y') || weighs, formula.uses('t')];
+    const counts = DIVISIONS[roughness ? 'formula' : side ? 'functionOnASide' : 'function'];
+    const sumOver = (of: Formula, [x, y, t]: Coordinates, [dx, dy, dt]: Coordinates = []): Float64Array => {
+      const [sums, values] = [new Float64Array(x.length), new Float64Array(x.length)];
+      for (const u of levels) {
+        of.evaluate({ x, y, t, u, dx, dy, dt }, values, x.length);
+        for (let i = 0; i < x.length; i++)
+          sums[i] += levels.length > 1 ? Math.abs(values[i]) / levels.length || 0 : values[i];
+      }
+      return weighs ? sums.map((sum, i) => sum * frame.widthAt(frame.y.fromUser(y[i]))) : sums;
+    };
+    return {
+      low: spans.map(([low]) => low),
+      high: spans.map(([, high]) => high),
+      divisions: spans.map(([low, high], axis) => (varies[axis] && high > low ? counts[axis] : 0)),
+      range,
+      at: (points) => sumOver(formula, points),
+      roughness: roughness ? (middles, reaches): Float64Array => sumOver(roughness, middles, reaches) : undefined,
+    };
+  }
+}
+
+export interface FeedAtPlace {
+  readonly feed: Feed;
+  readonly place: readonly [number, number];
+}
+
+/** What a feed does between two times. */
+export interface Supply {
+  readonly feed: Feed;
+  readonly window: Interval;
+  readonly survey: Survey;
+}
+
+/** The mass that a source adds, in the frame's units. */
+export function massOf({ feed: { frame }, window, survey }: Supply, mean = survey.mean): number {
+  return mean * 4 * frame.halfX * frame.halfY * (window[1] - window[0]);
+}
+
+/** The cells in which it could cross its whole range within this distance, or this time. */
+export function steepCells({ feed, window, survey }: Supply, distance: number, time: number): Cell[] {
+  const { cells, range } = survey;
+  return cells.filter(
+    (cell) =>
+      Math.max(feed.slopeOf(cell, 0), feed.slopeOf(cell, 1)) * distance > range ||
+      cell.variations[2] * time > range * (cell.high[2] - cell.low[2]) * (window[1] - window[0]),
+  );
+}
+
+/** The place of a point given as shares of the domain's sides, in the frame's coordinates. */
+export function placeOf({ frame, side }: Feed, axis: number, share: number): number {
+  return (axis === side?.axis ? side.sign : 2 * share - 1) * (axis === 0 ? frame.halfX : frame.halfY);
+}

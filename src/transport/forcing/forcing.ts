@@ -1,0 +1,70 @@
+import type { Formula } from '../../formula/formula.js';
+import { sumOf } from '../../formula/parse.js';
+import type { Interval } from '../../geometry/domain.js';
+import { SIDES } from '../../geometry/region/rectangle.js';
+import type { Frame } from '../../geometry/surface/frame.js';
+import type { TransportProblem } from '../problem.js';
+import { TUNING } from '../tuning.js';
+import { Feed } from './feed.js';
+
+/** More releases than this are surveyed as one. */
+const MOST_RELEASES = 64;
+
+/** A problem's sources and inflows, looked at apart from any nodes. */
+export interface Forcing {
+  readonly feeds: readonly Feed[];
+  /** The source without its deposits. It acts along the paths. */
+  readonly source: Formula | null;
+  /** The spacing that the narrowest feed needs, in the frame's units. */
+  readonly finestSpacing: number;
+}
+
+function variesInSpaceOrTime(formula: Formula): boolean {
+  return formula.uses('x') || formula.uses('y') || formula.uses('t');
+}
+
+/** The speed across a feed's side, as far as a formula tells it. In the frame's units. */
+function speedAcross({ velocity, time }: TransportProblem, { side, frame }: Feed): number {
+  if (!side || !velocity || 'record' in velocity) return Infinity;
+  const name = side.axis === 0 ? 'x' : 'y';
+  const [x, y] = [frame.x.centre, frame.y.centre].with(side.axis, frame[name].span[side.sign > 0 ? 1 : 0]);
+  return Math.abs(velocity[name].at(x, y, (time.start + time.end) / 2, 0)) * frame[name].scale || Infinity;
+}
+
+export function findForcing(problem: TransportProblem, frame: Frame, lengthUnit: number): Forcing {
+  const { source, boundary, flux, velocity, time } = problem;
+  const duration: Interval = [time.start, time.end];
+  const diffusionLength = ({ activeTime }: Feed): number =>
+    lengthUnit * Math.sqrt(((problem.diffusion ?? 0) * activeTime) / TUNING.partsOfAFeed);
+
+  const summands = source?.summands() ?? [];
+  const reactions = summands.filter((summand) => summand.uses('u'));
+  const others = summands.filter((summand) => !summand.uses('u'));
+  const releases = (others.length > MOST_RELEASES ? [sumOf(others) as Formula] : others).map(
+    (formula) => new Feed(formula, 'release', frame, duration),
+  );
+  for (const feed of releases)
+    if (!flux && feed.width < TUNING.depositWidth * diffusionLength(feed)) feed.kind = 'deposit';
+
+  const reaction = sumOf(reactions);
+  const feeds = [...releases];
+  if (reaction && variesInSpaceOrTime(reaction)) feeds.push(new Feed(reaction, 'reaction', frame, duration));
+  const { inflow } = boundary;
+  for (const side of inflow && variesInSpaceOrTime(inflow) && (velocity || flux) ? SIDES : []) {
+    if ((side.axis === 0 ? frame.x : frame.y).open)
+      feeds.push(new Feed(inflow as Formula, 'inflow', frame, duration, side));
+  }
+
+  const spacings = feeds.map((feed) => {
+    if (feed.kind === 'deposit') return TUNING.depositSpacing * diffusionLength(feed);
+    const width = Math.min(feed.width, feed.activeTime * speedAcross(problem, feed));
+    // Under diffusion no edge stays sharp, and the finest spacing sets the cost.
+    return Math.max(width / TUNING.spacingsAcrossAFeed, diffusionLength(feed) / TUNING.spacingsAcrossAFeed);
+  });
+  const alongPaths = releases.filter(({ kind }) => kind === 'release').map(({ formula }) => formula);
+  return {
+    feeds,
+    source: alongPaths.length === releases.length ? (source ?? null) : sumOf([...alongPaths, ...reactions]),
+    finestSpacing: Math.min(...spacings),
+  };
+}

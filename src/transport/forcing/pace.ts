@@ -1,0 +1,133 @@
+import type { Interval } from '../../geometry/domain.js';
+import type { Side } from '../../geometry/region/rectangle.js';
+import type { Equation } from '../equation.js';
+import { TUNING } from '../tuning.js';
+import { type Supply, steepCells } from './feed.js';
+import { between, type Cell } from './survey.js';
+
+/** The share of a supply that has come, at each time when its rate changes. */
+function progressOf({ window, survey: { cells, base, size } }: Supply): { times: number[]; shares: number[] } {
+  const changes = new Map<number, number>();
+  for (const { low, high, mean, volume } of cells) {
+    const rate = (Math.abs(mean - base) * volume) / ((high[2] - low[2]) * size);
+    changes.set(low[2], (changes.get(low[2]) ?? 0) + rate);
+    changes.set(high[2], (changes.get(high[2]) ?? 0) - rate);
+  }
+  const moments = [...changes.keys()].sort((a, b) => a - b);
+  const shares = [0];
+  for (let k = 1, rate = 0; k < moments.length; k++) {
+    rate += changes.get(moments[k - 1]) as number;
+    shares.push(shares[k - 1] + rate * (moments[k] - moments[k - 1]));
+  }
+  return { times: moments.map((moment) => between(...window, moment)), shares };
+}
+
+/** How long after `start` a supply keeps an even rate, and the share of it that comes by then. */
+function evenStretch(supply: Supply, start: number): { end: number; share: number } {
+  const { times, shares } = progressOf(supply);
+  const first = times.findIndex((time) => time > start);
+  const before = between(
+    shares[first - 1],
+    shares[first],
+    (start - times[first - 1]) / (times[first] - times[first - 1]),
+  );
+  let [last, least, most] = [first, -Infinity, Infinity];
+  for (let k = first; k < times.length && least <= most; k++) {
+    const [rise, run] = [shares[k] - before, times[k] - start];
+    if (least <= rise / run && rise / run <= most) last = k;
+    least = Math.max(least, (rise - TUNING.unevenShare) / run);
+    most = Math.min(most, (rise + TUNING.unevenShare) / run);
+  }
+  return { end: times[last], share: shares[last] - before };
+}
+
+/** What the sources and inflows ask of the steps. */
+export class Pace {
+  /** Those of the user's next step that the nodes of one visit cannot be trusted to follow. */
+  private readonly sharp: Supply[];
+
+  constructor(
+    private readonly equation: Equation,
+    private readonly bounds: Interval,
+    private readonly step: Interval,
+  ) {
+    this.sharp = this.over(step).filter((supply) => this.onsetOf(supply) < Infinity);
+  }
+
+  get needsEveryVisit(): boolean {
+    return this.sharp.length > 0;
+  }
+
+  /** The first time at which a visit is needed after every step, or Infinity. */
+  onsetWithin(window: Interval): number {
+    return Math.min(...this.over(window).map((supply) => this.onsetOf(supply)));
+  }
+
+  /**
+   * Diffusion and a flux are split from the sources, as if all came in the middle of a step. So a step ends where a
+   * supply changes its rate, and is short while one acts that will not have spread far by the time of the next output.
+   * Diffusion need not cut it below `shortest` for edges that the supply would only sharpen again.
+   */
+  limits(
+    start: number,
+    output: number,
+    diffusivity: number,
+    speed: number,
+  ): { end: number; longest: number; shortest: number } {
+    const limits = { end: this.step[1], longest: Infinity, shortest: 0 };
+    for (const supply of diffusivity > 0 || speed > 0 ? this.sharp : []) {
+      const { width, activeTime, kind } = supply.feed;
+      const { end, share } = supply.survey.size > 0 ? evenStretch(supply, start) : { ...limits, share: 0 };
+      limits.end = Math.min(limits.end, end);
+      if (share < 2 * TUNING.unevenShare || kind === 'inflow') continue;
+      const part = activeTime / TUNING.partsOfAFeed;
+      const forDiffusion = Math.max(part, (output - start) / 4, width ** 2 / (4 * diffusivity));
+      const forFlux =
+        Math.max(width / 2, this.equation.settings.nodes.minSpacing * this.equation.frame.y.scale) / speed;
+      limits.longest = Math.min(limits.longest, forDiffusion, forFlux);
+      limits.shortest = Math.max(limits.shortest, part / 2);
+    }
+    return limits;
+  }
+
+  leastScale(window: Interval, steps: number): number {
+    const { source } = this.equation;
+    const step = (window[1] - window[0]) / steps;
+    const gains = this.over(window).map(({ feed, survey }) => {
+      if (!source || feed.kind === 'inflow' || feed.kind === 'deposit') return 0;
+      const { low, high } = survey.cells.reduce((a, b) => (Math.abs(b.mean) > Math.abs(a.mean) ? b : a));
+      const [x, y, t] = [feed.frame.x.span, feed.frame.y.span, window].map((span, k) =>
+        between(...span, (low[k] + high[k]) / 2),
+      );
+      // A stiff source gives no more than it takes to balance it.
+      return survey.range / (1 / step + Math.abs(source.derivative('u').at(x, y, t, this.bounds[1]))) || 0;
+    });
+    return 0.01 * Math.max(0, ...gains);
+  }
+
+  /** For each side with an inflow too fine for even points, the cells that follow it within every step. */
+  inflowCells(window: Interval, steps: number): Map<Side, readonly Cell[]> {
+    const feeds = this.equation.feeds.filter(({ side, formula }) => side && (steps === 1 || !formula.uses('t')));
+    const supplies = feeds
+      .map((feed) => feed.over(window, this.bounds))
+      .filter((supply) => this.onsetOf(supply) < Infinity);
+    return new Map(supplies.map(({ feed, survey }) => [feed.side as Side, survey.cells]));
+  }
+
+  /** The nodes on a side keep up with an inflow that does not change. */
+  private over(window: Interval): Supply[] {
+    const feeds = this.equation.feeds.filter(({ kind, formula }) => kind !== 'inflow' || formula.uses('t'));
+    return feeds.map((feed) => feed.over(window, this.bounds));
+  }
+
+  private onsetOf(supply: Supply): number {
+    const cells = steepCells(supply, seenWidth(this.equation), this.step[1] - this.step[0]);
+    const first = cells.reduce((least, { low }) => Math.min(least, low[2]), Infinity);
+    return first < Infinity ? between(...supply.window, first) : first;
+  }
+}
+
+/** The width of a feature that the coarsest nodes are sure to see. */
+export function seenWidth({ settings, frame }: Equation): number {
+  return 2 * settings.nodes.maxSpacing * frame.y.scale;
+}
