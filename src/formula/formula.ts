@@ -32,6 +32,8 @@ export interface Formula {
   derivative(variable: Variable): Formula;
   /** A bound on what samples may miss of it within the reaches of a point. Null for a function. */
   roughness(): Formula | null;
+  /** The same between two times, in which its comparisons of t alone may be decided. Equal results are one object. */
+  during(from: number, to: number): Formula;
   /** The formulas that it is the sum of. */
   summands(): Formula[];
   /** Null for a function. */

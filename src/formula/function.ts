@@ -35,6 +35,7 @@ function formulaOf(at: PointFunction, context: FormulaContext): Formula {
     },
     derivative: (variable) => formulaOf(difference(at, variable), context),
     roughness: () => null,
+    during: () => formula,
     summands: () => [formula],
     wgsl: () => null,
   };

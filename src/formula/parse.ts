@@ -40,10 +40,12 @@ class ParsedFormula implements Formula {
   private readonly graph: Graph;
   private readonly root: Term;
   private readonly programs: (Program | undefined)[] = new Array(128).fill(undefined);
-  private readonly derivatives: Partial<Record<Variable, Formula>> = {};
+  /** The formulas made of the same graph, which keep their programs. */
+  private readonly relatives: Map<Term, ParsedFormula>;
   private knownRoughness?: Formula;
 
-  constructor(place: string, graph: Graph, root: Term) {
+  constructor(place: string, graph: Graph, root: Term, relatives = new Map<Term, ParsedFormula>()) {
+    this.relatives = relatives;
     this.place = place;
     this.graph = graph;
     this.root = root;
@@ -79,13 +81,30 @@ class ParsedFormula implements Formula {
   }
 
   derivative(variable: Variable): Formula {
-    this.derivatives[variable] ??= this.withRoot(differentiate(this.graph, this.root, variable));
-    return this.derivatives[variable];
+    return this.withRoot(differentiate(this.graph, this.root, variable));
   }
 
   roughness(): Formula {
     this.knownRoughness ??= this.withRoot(roughnessOf(this.graph, this.root));
     return this.knownRoughness;
+  }
+
+  during(from: number, to: number): Formula {
+    const { graph } = this;
+    const box = { x: 0, y: 0, t: (from + to) / 2, u: 0, dt: (to - from) / 2 };
+    const decided = new Map<Term, Term>();
+    for (const term of termsOf(this.root)) {
+      if (term.kind !== 'operation') continue;
+      const isSwitch = term.uses === VARIABLE_BITS.t && JUMPS.includes(term.operation) && term.operation !== 'atan2';
+      if (isSwitch) this.withRoot(term).roughness().evaluate(box, single, 1);
+      const operands = term.operands.map((operand) => decided.get(operand) ?? operand);
+      const isDecided = isSwitch && single[0] === 0;
+      decided.set(
+        term,
+        isDecided ? graph.constant(this.withRoot(term).at(0, 0, box.t, 0)) : graph.make(term.operation, ...operands),
+      );
+    }
+    return this.withRoot(decided.get(this.root) ?? this.root);
   }
 
   summands(): Formula[] {
@@ -110,7 +129,9 @@ class ParsedFormula implements Formula {
   }
 
   private withRoot(root: Term): ParsedFormula {
-    return new ParsedFormula(this.place, this.graph, root);
+    const formula = this.relatives.get(root) ?? new ParsedFormula(this.place, this.graph, root, this.relatives);
+    this.relatives.set(root, formula);
+    return formula;
   }
 }
 

@@ -4,8 +4,7 @@ import type { Limiter, Model } from '../backend/transport/types.js';
 import { Frame } from '../geometry/surface/frame.js';
 import { parseKernel } from '../kernels/parse-kernel.js';
 import { buildInflow } from './boundary/inflow.js';
-import type { Feed } from './forcing/feed.js';
-import { findForcing } from './forcing/forcing.js';
+import { type Forcing, findForcing } from './forcing/forcing.js';
 import type { TransportProblem } from './problem.js';
 import { checkTerms, chooseInterpolation, chooseNodes } from './settings.js';
 import type { ChosenSettings } from './solver-types.js';
@@ -16,13 +15,11 @@ const NEAR_NODES = 6;
 const FLAT = 1e-9;
 
 /** A problem in the frame's coordinates, with its defaults chosen: the backend's model and what the controller adds. */
-export interface Equation extends Model {
+export interface Equation extends Model, Pick<Forcing, 'feeds' | 'expectedMass'> {
   /** f'(u). */
   readonly fluxSlopes: FormulaPair | null;
   /** Frame units in the unit of length of diffusion and mass: the metre on a sphere, and otherwise the axes' own. */
   readonly lengthUnit: number;
-  /** The sources and inflows that have places or times of their own. `source` lacks those that are deposits. */
-  readonly feeds: readonly Feed[];
   readonly settings: Pick<ChosenSettings, 'nodes' | 'interpolation'>;
 }
 
@@ -56,7 +53,7 @@ export function buildEquation(problem: TransportProblem): Equation {
   const coast = flow instanceof GridFlow ? flow.coast : null;
   checkTerms(problem, !coast && !frame.geographic);
   const lengthUnit = frame.y.scale / (grid?.geographic ? grid.metresPerUnit : 1);
-  const { feeds, source, finestSpacing } = findForcing(problem, frame, lengthUnit);
+  const { feeds, source, finestSpacing, expectedMass } = findForcing(problem, frame, lengthUnit);
   const nodes = chooseNodes(problem, frame, finestSpacing);
   const { kernel, epsilon, degree, neighbors } = interpolation;
   const shape = epsilon === undefined ? 1 : epsilon / frame.y.scale;
@@ -89,6 +86,7 @@ export function buildEquation(problem: TransportProblem): Equation {
       source?.uses('u') && problem.diffusion && source.derivative('u').uses('u') ? 1e-3 * TUNING.faintestTail : FLAT,
     lengthUnit,
     feeds,
+    expectedMass,
     settings: { nodes, interpolation },
   };
 }

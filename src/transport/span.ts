@@ -104,7 +104,7 @@ class Planner {
       limits.longest,
       atWalls,
       TUNING.growthPerSpan * this.tailTime,
-      this.longestStep(goal, limits.shortest, firstSpeeds),
+      this.longestStep(goal, limits, firstSpeeds),
     );
     const candidates = await this.followingInflow(longest, limits.end);
     const step = candidates.timeAfter(1) - start;
@@ -160,11 +160,10 @@ class Planner {
   }
 
   /** The longest step that keeps shocks at their speed, and the splitting of diffusion from the rest accurate. */
-  private longestStep(goal: number, shortest: number, speeds?: Speeds): number {
+  private longestStep(goal: number, { shortest, since }: { shortest: number; since: number }, speeds?: Speeds): number {
     const { start, diffusivity } = this;
     const { level, totals } = this.state;
-    const done = start - this.timetable.timeAfter(totals.steps);
-    const whole = goal - start + done;
+    const whole = goal - this.timetable.timeAfter(totals.steps);
     const finest = speeds ? rangeOf(level.targetSpacing)[0] : 0;
     const forFlux = speeds ? (TUNING.courant * finest) / Math.max(speeds.fastest, speeds.variation) : Infinity;
     if (forFlux < whole / MOST_FLUX_PARTS) {
@@ -179,7 +178,10 @@ class Planner {
       Math.max(spread / diffusivity, shortest),
       TUNING.strainPerStep / (this.probes.strainRate(start) || 0),
     );
-    return Math.min(forFlux, Math.max(forDiffusion, LEAST_DIFFUSION_PART * done, 1e-12 * (Math.abs(start) + whole)));
+    return Math.min(
+      forFlux,
+      Math.max(forDiffusion, LEAST_DIFFUSION_PART * (start - since), 1e-12 * (Math.abs(start) + whole)),
+    );
   }
 
   /** What a wall stops is put back after each step, so diffusion must spread it, or it must fit in one row of nodes. */

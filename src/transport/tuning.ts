@@ -103,10 +103,10 @@ export const TUNING = {
   // Sources and inflows.
 
   partsOfAFeed: 32,
-  depositWidth: 2,
+  depositWidth: 6,
   depositSpacing: 0.4,
   depositReach: 3,
-  spacingsAcrossAFeed: 16,
+  spacingsAcrossAFeed: 40,
   unevenShare: 0.01,
   faintestTail: 1e-12,
   steepestTail: 0.2,

@@ -18,7 +18,7 @@ import { union } from '../geometry/range.js';
 import { onBoundary } from '../geometry/region/rectangle.js';
 import { gather, gatherPoints, indicesWhere, sequence } from '../numerics/arrays.js';
 import { type Adaption, type Columns, fill, type Inheritance, type Target } from './adapt/adaption.js';
-import { withMissedPatches, worstUnresolved } from './adapt/patches.js';
+import { findPatches, worstUnresolved } from './adapt/patches.js';
 import type { Focus } from './adapt/spacing.js';
 import type { Equation } from './equation.js';
 import { Delivery } from './forcing/delivery.js';
@@ -29,8 +29,6 @@ import type { Phases } from './phases.js';
 import type { PlannedSpan } from './span.js';
 import type { State } from './state.js';
 import { TUNING } from './tuning.js';
-
-const MOST_SEARCHES = 4;
 
 /** What the controller makes of some steps of a span. */
 export interface Visited {
@@ -119,14 +117,7 @@ export class Visit implements Target {
     if (probes.length === 0) return { level, unresolved: [] };
     const all = Float64Array.from(probes.flatMap(({ points }) => [...points]));
     const { values } = await this.at(all);
-    for (let round = 0; round < MOST_SEARCHES; round++) {
-      const patched = withMissedPatches(level, all, values, 2 * TUNING.goodEnough, adaption);
-      if (!patched) break;
-      const isLast = patched.liveCount - level.mesh.count < 4;
-      level = await adaption.resolve(patched, this, 1.5, 6);
-      if (level.mesh.count >= adaption.rules.max) level = await adaption.resolve(adaption.thin(level), this, 1.5, 6);
-      if (isLast) break;
-    }
+    level = await findPatches(adaption, level, this, all, values, 2 * TUNING.goodEnough);
     let first = 0;
     const unresolved = probes.flatMap(({ feed, points }): FeedAtPlace[] => {
       const worst = worstUnresolved(level, points, values.subarray(first, first + points.length / 2));

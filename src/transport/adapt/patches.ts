@@ -5,6 +5,31 @@ import type { Adaption, Target } from './adaption.js';
 
 const UNRESOLVED_SHARE = 0.4;
 
+const MOST_SEARCHES = 3;
+
+/**
+ * Indicators cannot see a patch that lies between the nodes. This adapts a level until it misses none of the target's
+ * `values` at the probes by more than the `least` share of its scale, unless its indicators foresee that.
+ */
+export async function findPatches(
+  adaption: Adaption,
+  start: Level,
+  target: Target,
+  probes: Float64Array,
+  values: Float64Array,
+  least: number,
+): Promise<Level> {
+  let level = start;
+  for (let search = 0; search < MOST_SEARCHES; search++) {
+    const patched = withMissedPatches(level, probes, values, least, adaption);
+    const isLast = !patched || patched.liveCount - level.mesh.count < 4;
+    if (patched || search === 0)
+      level = await settle(adaption, patched ? adaption.freeze(patched, target) : level, target);
+    if (isLast) break;
+  }
+  return level;
+}
+
 /** Thins and refines until few nodes are added. */
 export async function settle(adaption: Adaption, start: Level, target: Target): Promise<Level> {
   let level = start;

@@ -15,12 +15,10 @@ export interface SpacingRules {
   readonly grading: number;
 }
 
-/** Places that need nodes at this spacing, whatever the field shows there. */
+/** Places that need nodes at these spacings, whatever the field shows there. */
 export interface Focus {
   readonly points: Float64Array;
-  readonly spacing: number;
-  /** The spacing that they would have on a larger budget. */
-  readonly needed: number;
+  readonly spacings: Float64Array;
 }
 
 /** What earlier visits taught about the number of nodes that target spacings lead to. */
@@ -32,6 +30,9 @@ export interface Forecast {
   /** The count predicted from the latest target spacings. */
   readonly expected: number;
 }
+
+/** Beyond this, the next attempt would leave no room for any feature. */
+const MOST_GRADING_COST = 3;
 
 export const FIRST_FORECAST: Forecast = { gradingCost: 1.3, nodeCountRatio: 1.15, expected: 0 };
 
@@ -67,7 +68,8 @@ export function planSpacing(
   const stride = 1 + 2 * Math.floor(mesh.count / 4000);
   const wishedNodes = (level: number): number => {
     let sum = 0;
-    for (let node = 0; node < mesh.count; node += stride) sum += areas[node] / wishAt(node, level) ** 2;
+    for (let node = 0; node < mesh.count; node += stride)
+      sum += areas[node] / Math.max(wishAt(node, level), spacings[node] / TUNING.mostShrinkage) ** 2;
     return sum * stride * TUNING.nodeDensity;
   };
 
@@ -79,9 +81,12 @@ export function planSpacing(
     for (let node = 0; node < mesh.count; node++) targetSpacing[node] = wishAt(node, level);
     grade(mesh, measures.lengths, rules.grading, targetSpacing);
     let expected = 0;
-    for (let node = 0; node < mesh.count; node++)
-      expected += (TUNING.nodeDensity * areas[node]) / targetSpacing[node] ** 2;
-    gradingCost = expected / wishedNodes(level);
+    for (let node = 0; node < mesh.count; node++) {
+      // A fine node at the edge of a void has a large area, over most of which the spacing will have grown.
+      expected +=
+        (TUNING.nodeDensity * areas[node]) / Math.max(targetSpacing[node], spacings[node] / TUNING.mostShrinkage) ** 2;
+    }
+    gradingCost = Math.min(MOST_GRADING_COST, expected / wishedNodes(level));
     const onTarget = expected < 1.06 * target && (level === 0 || expected > 0.85 * target);
     if (onTarget || attempt === 4) return { targetSpacing, forecast: { ...forecast, gradingCost, expected } };
   }
@@ -90,14 +95,14 @@ export function planSpacing(
 function widestSpacings(mesh: Triangulation, { maxSpacing, grading }: SpacingRules, focus?: Focus): Float64Array {
   const widest = new Float64Array(mesh.count).fill(maxSpacing);
   if (!focus) return widest;
-  const { points, spacing } = focus;
+  const { points, spacings } = focus;
   const triangles = new Int32Array(points.length / 2);
   mesh.locateAll(points, triangles);
   for (let i = 0; i < triangles.length; i++) {
     for (let k = 0; k < 3; k++) {
       const node = mesh.corners[triangles[i] + k];
       const [dx, dy] = [mesh.points[2 * node] - points[2 * i], mesh.points[2 * node + 1] - points[2 * i + 1]];
-      widest[node] = Math.min(widest[node], Math.max(spacing, grading * Math.sqrt(dx * dx + dy * dy)));
+      widest[node] = Math.min(widest[node], Math.max(spacings[i], grading * Math.sqrt(dx * dx + dy * dy)));
     }
   }
   return widest;

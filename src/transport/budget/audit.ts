@@ -43,6 +43,8 @@ export class Audit {
     const { level, totals } = state;
     const { weights, values } = level;
     const terms = [totals.start, totals.inflow, totals.outflow, totals.sources, totals.dilation];
+    // The first trace of a source that sets in gently is beneath notice.
+    terms.push(0.01 * this.equation.expectedMass);
     const size = Math.max(integrateMagnitude(weights, values), ...terms.map(Math.abs));
     if ((evidence.throughWalls * (time.end - time.start)) / (totals.time - evidence.from) > LEAK * size) {
       this.warn(

@@ -3,7 +3,7 @@ import { startPaths, Tracer } from '../../backend/transport/flow/trace.js';
 import { sumOf } from '../../formula/parse.js';
 import type { Interval } from '../../geometry/domain.js';
 import { linearAt } from '../../geometry/mesh/half-edges.js';
-import { evenSample, gatherPoints, indicesWhere, sequence } from '../../numerics/arrays.js';
+import { evenSample, gatherPoints, indicesWhere, largest, sequence } from '../../numerics/arrays.js';
 import type { Focus } from '../adapt/spacing.js';
 import { integrate } from '../budget/mass.js';
 import type { Equation } from '../equation.js';
@@ -13,6 +13,7 @@ import type { State } from '../state.js';
 import { TUNING } from '../tuning.js';
 import { deposit } from './deposit.js';
 import { type Feed, type FeedAtPlace, massOf, placeOf, type Supply, steepCells } from './feed.js';
+import { focusOn } from './focus.js';
 import { seenWidth } from './pace.js';
 import { type Particles, particlesOf } from './particles.js';
 
@@ -20,14 +21,19 @@ import { type Particles, particlesOf } from './particles.js';
 const PROBES = 2048;
 const DEPOSITED = 8192;
 const LEAST_PARTICLES = 128;
-/** The share of the budget of nodes that deposits may claim. */
-const FOCUS_SHARE = 0.2;
-const GOLDEN_ANGLE = Math.PI * (3 - Math.sqrt(5));
 
 /** Where a feed that acts along the paths must have left its mark. */
 export interface Probes {
   readonly feed: Feed;
   readonly points: Float64Array;
+}
+
+function heavyPoints({ points, exitTimes, masses }: Particles): Float64Array {
+  const least = 1e-6 * largest(masses);
+  return gatherPoints(
+    points,
+    indicesWhere(masses.length, (i) => Number.isNaN(exitTimes[i]) && Math.abs(masses[i]) > least),
+  );
 }
 
 /** What the sources and inflows bring in some steps of a span, known without any nodes. */
@@ -59,9 +65,18 @@ export class Delivery {
       );
     });
     this.probes = this.supplies.flatMap((supply) => (supply.feed.kind === 'deposit' ? [] : this.probesOf(supply)));
-    const part = Math.min(...deposited.map(({ feed }) => feed.activeTime)) / TUNING.partsOfAFeed;
-    const spread = totals.diffusion * equation.lengthUnit ** 2 * Math.max(window[1] - window[0], part / 2);
-    if (deposited.length > 0) this.focus = this.focusOn(Math.sqrt(spread));
+    const lengthFor = ({ activeTime }: Feed): number =>
+      equation.lengthUnit *
+      Math.sqrt(totals.diffusion * Math.max(window[1] - window[0], activeTime / (2 * TUNING.partsOfAFeed)));
+    const spreading = [
+      ...deposited.map(({ feed }, k) => ({ feed, points: heavyPoints(this.deposits[k]) })),
+      ...this.probes.filter(({ feed }) => !feed.side && feed.width < TUNING.depositReach * lengthFor(feed)),
+    ];
+    if (spreading.length > 0)
+      this.focus = focusOn(
+        equation,
+        spreading.map(({ feed, points }) => ({ points, length: lengthFor(feed) })),
+      );
   }
 
   /** The worst place of each feed that was not searched to the end. */
@@ -139,33 +154,6 @@ export class Delivery {
       return Math.max(-room, Math.min(room, place));
     });
     return inside.length > 0 ? [{ feed: supply.feed, points: inside }] : [];
-  }
-
-  /** Nodes for where the deposits will be when they have spread by this length, as close as the budget allows. */
-  private focusOn(length: number): Focus {
-    const { frame, settings } = this.equation;
-    const places: number[] = [];
-    for (const { points, exitTimes, masses } of this.deposits) {
-      const heaviest = masses.reduce((most, mass) => Math.max(most, Math.abs(mass)), 0);
-      const staying = indicesWhere(
-        masses.length,
-        (i) => Number.isNaN(exitTimes[i]) && Math.abs(masses[i]) > 1e-6 * heaviest,
-      );
-      for (const i of evenSample(staying, Math.max(LEAST_PARTICLES, PROBES / this.deposits.length))) {
-        const turn = (places.length / 2) * GOLDEN_ANGLE;
-        const radius = TUNING.depositReach * length * Math.sqrt((turn * Math.SQRT2) % 1);
-        places.push(frame.x.confine(points[2 * i] + radius * Math.cos(turn)));
-        places.push(frame.y.confine(points[2 * i + 1] + radius * Math.sin(turn)));
-      }
-    }
-    const points = Float64Array.from(places);
-    const needed = TUNING.depositSpacing * length;
-    let spacing = Math.max(needed, settings.nodes.minSpacing * frame.y.scale);
-    const squareOf = (i: number): number =>
-      Math.floor(points[2 * i] / spacing) + Math.floor(points[2 * i + 1] / spacing) * 2 ** 31;
-    const most = Math.min(FOCUS_SHARE * settings.nodes.max, Math.max(1, points.length / 4));
-    while (new Set(Array.from({ length: points.length / 2 }, (_, i) => squareOf(i))).size > most + 4) spacing *= 1.3;
-    return { points, spacing, needed };
   }
 
   /** d source / du at points of a level, at the end of the window. */

@@ -22,10 +22,11 @@ export class Feed {
   readonly width: number;
   /** How long it acts, counted at its height. */
   readonly activeTime: number;
+  /** Its integral over the run, per unit of the domain's area or the side's length. */
+  readonly amount: number;
   /** The range of its values over the run, or 0 for a reaction, whose values are not known beforehand. */
   private readonly range: number = 0;
-  private readonly roughness: Formula | null;
-  private readonly known = new Map<string, Survey>();
+  private known: { formula: Formula; key: string; survey: Survey }[] = [];
 
   constructor(
     readonly formula: Formula,
@@ -34,7 +35,6 @@ export class Feed {
     duration: Interval,
     readonly side?: Side,
   ) {
-    this.roughness = formula.roughness();
     const whole = this.over(duration, [0, 1]).survey;
     const height = ({ mean }: Cell): number => Math.abs(mean - whole.base);
     const { low, high } = whole.cells.reduce((a, b) => (height(b) > height(a) ? b : a));
@@ -43,19 +43,22 @@ export class Feed {
     const slope = (cell: Cell): number => Math.hypot(...[0, 1].map((axis) => this.slopeOf(cell, axis)));
     this.width = (2 * size) / cells.reduce((sum, cell) => sum + slope(cell) * cell.volume, 0) || Infinity;
     this.activeTime = (duration[1] - duration[0]) * (whole.unsearched ? 1 : Math.min(1, whole.size / size || 1));
+    this.amount = kind === 'reaction' ? 0 : whole.size * (duration[1] - duration[0]);
     if (kind !== 'reaction') this.range = whole.range;
   }
 
   /** What it does between two times, in a field with these bounds. */
   over(window: Interval, bounds: Interval): Supply {
-    const { formula, known } = this;
+    const formula = this.formula.during(...window);
     const levels = formula.uses('u') ? [...new Set(LEVELS.map((share) => between(...bounds, share)))] : [0];
     const key = `${formula.uses('t') ? window : ''} ${levels} ${this.range}`;
-    const found = known.get(key) ?? survey(this.integrand(window, levels));
-    known.delete(key);
-    known.set(key, found);
-    if (known.size > REMEMBERED) known.delete(known.keys().next().value as string);
-    return { feed: this, window, survey: found };
+    const found = this.known.find((known) => known.formula === formula && known.key === key) ?? {
+      formula,
+      key,
+      survey: survey(this.integrand(formula, window, levels)),
+    };
+    this.known = [found, ...this.known.filter((known) => known !== found)].slice(0, REMEMBERED);
+    return { feed: this, window, survey: found.survey };
   }
 
   /** Along x or y, in the frame's units. */
@@ -63,8 +66,9 @@ export class Feed {
     return variations[axis] / ((high[axis] - low[axis]) * 2 * (axis === 0 ? this.frame.halfX : this.frame.halfY));
   }
 
-  private integrand(window: Interval, levels: readonly number[]): Integrand {
-    const { formula, roughness, frame, side, range } = this;
+  private integrand(formula: Formula, window: Interval, levels: readonly number[]): Integrand {
+    const { frame, side, range } = this;
+    const roughness = formula.roughness();
     const spans: Interval[] = [frame.x.span, frame.y.span, window];
     if (side) spans[side.axis] = [spans[side.axis][side.sign > 0 ? 1 : 0], spans[side.axis][side.sign > 0 ? 1 : 0]];
     const weighs = frame.geographic && !side;

@@ -1,7 +1,7 @@
 import type { Formula } from '../../formula/formula.js';
 import { sumOf } from '../../formula/parse.js';
 import type { Interval } from '../../geometry/domain.js';
-import { SIDES } from '../../geometry/region/rectangle.js';
+import { halfAlong, SIDES } from '../../geometry/region/rectangle.js';
 import type { Frame } from '../../geometry/surface/frame.js';
 import type { TransportProblem } from '../problem.js';
 import { TUNING } from '../tuning.js';
@@ -17,6 +17,8 @@ export interface Forcing {
   readonly source: Formula | null;
   /** The spacing that the narrowest feed needs, in the frame's units. */
   readonly finestSpacing: number;
+  /** About the most mass that one of them brings in the run. */
+  readonly expectedMass: number;
 }
 
 function variesInSpaceOrTime(formula: Formula): boolean {
@@ -59,12 +61,20 @@ export function findForcing(problem: TransportProblem, frame: Frame, lengthUnit:
     if (feed.kind === 'deposit') return TUNING.depositSpacing * diffusionLength(feed);
     const width = Math.min(feed.width, feed.activeTime * speedAcross(problem, feed));
     // Under diffusion no edge stays sharp, and the finest spacing sets the cost.
-    return Math.max(width / TUNING.spacingsAcrossAFeed, diffusionLength(feed) / TUNING.spacingsAcrossAFeed);
+    return Math.max(width / TUNING.spacingsAcrossAFeed, diffusionLength(feed) / 16);
   });
+  const masses = feeds.map(
+    (feed) =>
+      feed.amount *
+      (feed.side
+        ? 2 * halfAlong(frame, 1 - feed.side.axis) * speedAcross(problem, feed)
+        : 4 * frame.halfX * frame.halfY),
+  );
   const alongPaths = releases.filter(({ kind }) => kind === 'release').map(({ formula }) => formula);
   return {
     feeds,
     source: alongPaths.length === releases.length ? (source ?? null) : sumOf([...alongPaths, ...reactions]),
+    expectedMass: Math.max(0, ...masses.filter(Number.isFinite)),
     finestSpacing: Math.min(...spacings),
   };
 }

@@ -22,8 +22,8 @@ function progressOf({ window, survey: { cells, base, size } }: Supply): { times:
   return { times: moments.map((moment) => between(...window, moment)), shares };
 }
 
-/** How long after `start` a supply keeps an even rate, and the share of it that comes by then. */
-function evenStretch(supply: Supply, start: number): { end: number; share: number } {
+/** How long after `start` a supply keeps an even rate, the share of it that comes by then, and when it last acted. */
+function evenStretch(supply: Supply, start: number): { end: number; share: number; lastActive: number } {
   const { times, shares } = progressOf(supply);
   const first = times.findIndex((time) => time > start);
   const before = between(
@@ -38,7 +38,8 @@ function evenStretch(supply: Supply, start: number): { end: number; share: numbe
     least = Math.max(least, (rise - TUNING.unevenShare) / run);
     most = Math.min(most, (rise + TUNING.unevenShare) / run);
   }
-  return { end: times[last], share: shares[last] - before };
+  const lastActive = times[shares.findIndex((share) => share >= before - TUNING.unevenShare)];
+  return { end: times[last], share: shares[last] - before, lastActive: Math.min(start, lastActive) };
 }
 
 /** What the sources and inflows ask of the steps. */
@@ -66,18 +67,21 @@ export class Pace {
   /**
    * Diffusion and a flux are split from the sources, as if all came in the middle of a step. So a step ends where a
    * supply changes its rate, and is short while one acts that will not have spread far by the time of the next output.
-   * Diffusion need not cut it below `shortest` for edges that the supply would only sharpen again.
+   * Diffusion need not cut it below `shortest` for edges that the supply would only sharpen again. `since` is when
+   * the step began or a supply last acted, from which time on the field has been smoothing.
    */
   limits(
     start: number,
     output: number,
     diffusivity: number,
     speed: number,
-  ): { end: number; longest: number; shortest: number } {
-    const limits = { end: this.step[1], longest: Infinity, shortest: 0 };
+  ): { end: number; longest: number; shortest: number; since: number } {
+    const limits = { end: this.step[1], longest: Infinity, shortest: 0, since: this.step[0] };
     for (const supply of diffusivity > 0 || speed > 0 ? this.sharp : []) {
       const { width, activeTime, kind } = supply.feed;
-      const { end, share } = supply.survey.size > 0 ? evenStretch(supply, start) : { ...limits, share: 0 };
+      if (supply.survey.size === 0) continue;
+      const { end, share, lastActive } = evenStretch(supply, start);
+      limits.since = Math.max(limits.since, lastActive);
       limits.end = Math.min(limits.end, end);
       if (share < 2 * TUNING.unevenShare || kind === 'inflow') continue;
       const part = activeTime / TUNING.partsOfAFeed;

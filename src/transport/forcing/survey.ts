@@ -1,5 +1,3 @@
-import { evenSample, sequence } from '../../numerics/arrays.js';
-
 /** Points or the middles of boxes along x, y and t, and for boxes their half widths. */
 export type Coordinates = readonly Float64Array[];
 
@@ -24,6 +22,8 @@ export interface Cell {
   /** By Simpson's rule, and how much the trapezoidal rule differs along each axis. */
   mean: number;
   readonly errors: number[];
+  /** Their sum, times the volume. */
+  error: number;
   /** The mean change from side to side, up and down, along each axis. */
   readonly variations: number[];
   least: number;
@@ -47,8 +47,9 @@ export interface Survey {
 
 const MOST_CELLS = 2 ** 14;
 const NARROWEST = 2 ** -34;
-/** The root of the sum of the cells' squared errors, as a share of the size. */
-const TOLERANCE = 5e-4;
+/** As shares of the size, bounds on the root of the sum of the cells' squared errors, and on their plain sum. */
+const RANDOM_ERROR = 5e-4;
+const BIASED_ERROR = 0.015;
 /** A feature below this share of the range is not searched for. */
 const NEGLIGIBLE = 1e-6;
 /** A feature that has come into sight is split this often, however little it adds to the integral. */
@@ -57,6 +58,14 @@ const SIMPSON = [1 / 6, 2 / 3, 1 / 6];
 
 export function between(low: number, high: number, share: number): number {
   return share === 1 ? high : low + share * (high - low);
+}
+
+function doubtOf(cell: Cell, range: number): number {
+  return isHiding(cell, range) ? cell.rough * cell.volume : cell.error;
+}
+
+function mostInDoubt(cells: readonly Cell[], count: number, range: number): Cell[] {
+  return cells.toSorted((a, b) => doubtOf(b, range) - doubtOf(a, range)).slice(0, count);
 }
 
 function isHiding({ rough, least, most }: Cell, range: number): boolean {
@@ -69,32 +78,32 @@ function isHiding({ rough, least, most }: Cell, range: number): boolean {
  */
 export function survey(integrand: Integrand): Survey {
   const search = new Search(integrand);
-  let cells = search.firstCells();
+  const cells = search.firstCells();
   for (let fresh = cells; ; ) {
     search.sample(fresh);
     const found = summarise(cells, integrand.range);
     const { range, size } = found;
-    const errorOf = ({ errors, volume }: Cell): number => (errors[0] + errors[1] + errors[2]) * volume;
-    const allowed = (TOLERANCE * size) / Math.sqrt(cells.filter((cell) => errorOf(cell) > 1e-7 * size).length + 1);
-    const hiding = cells.filter((cell) => isHiding(cell, range));
+    let erring = 1;
+    for (const { error } of cells) if (error > 1e-7 * size) erring++;
+    const allowed = size * Math.min(RANDOM_ERROR / Math.sqrt(erring), BIASED_ERROR / erring);
     const wanted = cells.filter(
       (cell) =>
-        search.longestAxis(cell) >= 0 &&
-        (isHiding(cell, range) ||
-          errorOf(cell) > allowed + 1e-12 * Math.abs(cell.mean) * cell.volume ||
-          (cell.sightings < LEAST_SIGHTINGS && cell.rough > 1e-3 * range)),
+        (cell.error > allowed + 1e-12 * Math.abs(cell.mean) * cell.volume ||
+          isHiding(cell, range) ||
+          (cell.sightings < LEAST_SIGHTINGS && cell.rough > 1e-3 * range)) &&
+        search.longestAxis(cell) >= 0,
     );
-    // When room is short, some cells go deep rather than all a little way, so that something is found.
-    const room = Math.floor((MOST_CELLS + search.firstCount - cells.length) / 2);
-    const chosen = Array.from(evenSample(sequence(0, wanted.length), room), (i) => wanted[i]);
-    if (chosen.length === 0) {
-      const hidden = hiding.map(({ rough, volume }) => rough * volume);
-      const matters = wanted.length > 0 && hidden.reduce((sum, part) => sum + part, 0) > 0.1 * size;
-      return { ...found, unsearched: matters ? hiding[hidden.indexOf(Math.max(...hidden))] : undefined };
+    const room = MOST_CELLS + search.firstCount - cells.length;
+    if (wanted.length === 0 || room < MOST_CELLS / 64) {
+      const hiding = wanted.filter((cell) => isHiding(cell, range));
+      const hidden = hiding.reduce((sum, cell) => sum + doubtOf(cell, range), 0);
+      return { ...found, unsearched: hidden > 0.1 * size ? mostInDoubt(hiding, 1, range)[0] : undefined };
     }
-    const halves = search.halve(chosen, range);
-    fresh = [...halves.values()].flat();
-    cells = cells.flatMap((cell) => halves.get(cell) ?? cell);
+    // When room is short it goes to the cells that may be most wrong, so that some go deep rather than all a little way.
+    const chosen = wanted.length <= room / 2 ? wanted : mostInDoubt(wanted, room / 4, range);
+    const others = search.halve(chosen, range);
+    for (const cell of others) cells.push(cell);
+    fresh = chosen.concat(others);
   }
 }
 
@@ -118,6 +127,7 @@ function cellOf(low: readonly number[], high: readonly number[], sightings: numb
     volume,
     mean: 0,
     errors: [0, 0, 0],
+    error: 0,
     variations: [0, 0, 0],
     least: 0,
     most: 0,
@@ -185,6 +195,11 @@ class Search {
           cell.variations[axes[k]] += 1.5 * weight * (Math.abs(before) + Math.abs(after));
         }
       }
+      // The two rules agree by chance across a point of inflection, so a steep cell is in doubt whatever they say.
+      const height = Math.max(-cell.least, cell.most) || 1;
+      for (const axis of axes)
+        cell.errors[axis] += 0.02 * cell.variations[axis] * (cell.variations[axis] / height) ** 2;
+      cell.error = (cell.errors[0] + cell.errors[1] + cell.errors[2]) * cell.volume;
       cell.rough = roughs ? roughs[i] : 6 * Math.max(...cell.errors);
     }
   }
@@ -199,13 +214,15 @@ class Search {
     return best;
   }
 
-  /** Across the axis that causes the roughness or the error, so that a thin strip or a brief pulse takes few cells. */
-  halve(cells: readonly Cell[], range: number): Map<Cell, Cell[]> {
+  /**
+   * Across the axis that causes the roughness or the error, so that a thin strip or a brief pulse takes few cells.
+   * Each cell becomes its lower half, and the upper ones are returned.
+   */
+  halve(cells: readonly Cell[], range: number): Cell[] {
     const hiding = cells.filter((cell) => isHiding(cell, range));
     const flattened = [0, 1, 2].map((axis) => (this.axes.includes(axis) ? this.roughnessOf(hiding, axis) : undefined));
-    const halves = new Map<Cell, Cell[]>();
     let i = 0;
-    for (const cell of cells) {
+    return cells.map((cell) => {
       const { low, high, errors, rough } = cell;
       const hides = cell === hiding[i];
       const worst = Math.max(...errors);
@@ -215,13 +232,10 @@ class Search {
       const axis = cause < 0 ? this.longestAxis(cell) : cause;
       const middle = (low[axis] + high[axis]) / 2;
       const sightings = hides ? 0 : cell.sightings + 1;
-      halves.set(cell, [
-        cellOf(low, high.with(axis, middle), sightings),
-        cellOf(low.with(axis, middle), high, sightings),
-      ]);
       if (hides) i++;
-    }
-    return halves;
+      Object.assign(cell, cellOf(low, high.with(axis, middle), sightings));
+      return cellOf(low.with(axis, middle), high, sightings);
+    });
   }
 
   /** With no width along `flat`, if that is given. */
