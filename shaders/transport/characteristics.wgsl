@@ -21,6 +21,67 @@ fn ghost_of(end: vec2f, duration: f32) -> f32 {
   return 0.0;
 }
 
+// The triangle of the latest point at which the linear interpolant was taken. It is negative once a walk has failed.
+var<private> latest_triangle: i32;
+
+fn plane_at(point: vec2f) -> f32 {
+  let inside = confine(point);
+  if (latest_triangle >= 0) {
+    latest_triangle = walk(latest_triangle, inside);
+  }
+  return linear_at(max(latest_triangle, 0), inside);
+}
+
+struct Collapse {
+  root: f32,
+  below: f32,
+  crossings: i32,
+  slope: f32,
+  entered: bool,
+}
+
+fn collapse_at(end: vec2f, duration: f32, has_ghost: bool, ghost: f32) -> Collapse {
+  let rise = (span.speed_range.y - span.speed_range.x) / f32(SCAN_INTERVALS);
+  var found = Collapse(0.0, 0.0, 0, 1.0, false);
+  var previous = 0.0;
+  for (var level = 0u; level <= SCAN_INTERVALS; level++) {
+    let back = -duration * span.speeds[level * ROW_STRIDE].xy;
+    var value = ghost;
+    if (has_ghost && any(passes_sides(end, back))) {
+      found.entered = true;
+    } else {
+      value = plane_at(end + back);
+    }
+    let gap = value - span.speed_range.x - f32(level) * rise;
+    if (level > 0u && (previous > 0.0) != (gap > 0.0)) {
+      found.crossings++;
+      found.slope = (previous - gap) / rise;
+      found.below += max(previous, gap) / abs(previous - gap);
+    } else if (level > 0u && gap > 0.0) {
+      found.below += 1.0;
+    }
+    previous = gap;
+  }
+  found.root = span.speed_range.x + found.below * rise;
+  return found;
+}
+
+fn jump_at(point: vec2f) -> f32 {
+  let reach = span.shock_reach;
+  if (reach == 0.0) {
+    return 0.0;
+  }
+  let middle = select(sign(point) * min(abs(point), max(vec2f(), span.half - reach)), point, span.periodic > vec2f());
+  var bend = 0.0;
+  for (var axis = 0; axis < 2; axis++) {
+    let along = vec2<bool>(axis == 0, axis == 1);
+    let centre = select(point, middle, along);
+    let offset = select(vec2f(), vec2f(reach), along);
+    bend = max(bend, abs(2.0 * plane_at(centre) - plane_at(centre - offset) - plane_at(centre + offset)));
+  }
+  return saturate(bend / (span.speed_range.y - span.speed_range.x) / span.shock_onset - 1.0);
+}
+
 // Its row of RESULTS gets the root on the linear interpolant, and how far to trust the spline instead.
 fn find_roots(i: u32) {
   let before = rows[row_of(FEET, i)];
@@ -29,35 +90,22 @@ fn find_roots(i: u32) {
   }
   let end = before.xy;
   let duration = query(i).z - step_start();
-  let ghost = ghost_of(end, duration);
-  let rise = (span.speed_range.y - span.speed_range.x) / f32(SCAN_INTERVALS);
-  var triangle = locate(end);
-  var below = 0.0;
-  var crossings = 0;
-  var slope = 1.0;
-  var previous = 0.0;
-  for (var level = 0u; level <= SCAN_INTERVALS && triangle >= 0; level++) {
-    let back = -duration * span.speeds[level * ROW_STRIDE].xy;
-    var value = ghost;
-    if (!any(passes_sides(end, back))) {
-      triangle = walk(triangle, confine(end + back));
-      value = linear_at(max(triangle, 0), confine(end + back));
-    }
-    let gap = value - span.speed_range.x - f32(level) * rise;
-    if (level > 0u && (previous > 0.0) != (gap > 0.0)) {
-      crossings++;
-      slope = (previous - gap) / rise;
-      below += max(previous, gap) / abs(previous - gap);
-    } else if (level > 0u && gap > 0.0) {
-      below += 1.0;
-    }
-    previous = gap;
-  }
+  latest_triangle = locate(end);
+  let collapse = collapse_at(end, duration, true, ghost_of(end, duration));
 
-  let position = below * f32(ROW_STRIDE);
+  let position = collapse.below * f32(ROW_STRIDE);
   let row = min(SPEED_INTERVALS - 1u, u32(position));
   let back = -duration * mix(span.speeds[row].xy, span.speeds[row + 1u].xy, position - f32(row));
-  let trust = select(1.0 / max(1.0, slope), 0.0, crossings > 1 || any(passes_sides(end, back)));
-  rows[row_of(FEET, i)] = vec4f(confine(end + back), 0.0, select(0.0, UNDEFINED, formula_undefined || triangle < 0));
-  rows[row_of(RESULTS, i)] = vec4f(span.speed_range.x + below * rise, trust, 0.0, 0.0);
+  let foot = confine(end + back);
+  let jump = jump_at(foot);
+  let trust = select((1.0 - jump) / max(1.0, collapse.slope), 0.0, collapse.crossings > 1 || any(passes_sides(end, back)));
+
+  var root = collapse.root;
+  if (jump > 0.0 && duration < span.shock_duration && !collapse.entered) {
+    let old = plane_at(end);
+    let longer = collapse_at(end, span.shock_duration, false, 0.0).root;
+    root = mix(root, mix(old, longer, duration / span.shock_duration), jump / max(jump, 1.0 - trust));
+  }
+  rows[row_of(FEET, i)] = vec4f(foot, 0.0, select(0.0, UNDEFINED, formula_undefined || latest_triangle < 0));
+  rows[row_of(RESULTS, i)] = vec4f(root, trust, 0.0, 0.0);
 }

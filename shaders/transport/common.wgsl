@@ -35,6 +35,9 @@ struct Span {
   constants: array<vec4f, CONSTANT_ROWS>,
   // f'(u), then f(u), at even values over speed_range.
   speeds: array<vec4f, SPEED_INTERVALS + 1>,
+  shock_duration: f32,
+  shock_reach: f32,
+  shock_onset: f32,
 }
 
 struct Job {

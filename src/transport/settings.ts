@@ -58,7 +58,7 @@ export function chooseNodes(
   while (nodesAtSpacing(frame, coarsest) > max / 4) coarsest *= 1.1;
   const maxSpacing = nodes.maxSpacing ?? Math.max(roundToThreeDigits(coarsest / unit), nodes.minSpacing ?? 0);
   // With a flux or explicit diffusion, the least spacing also sets the length of the steps.
-  const finest = side / ((diffusionForm === 'laplacian' ? 2 : flux ? 3 : 15) * Math.sqrt(max));
+  const finest = side / ((diffusionForm === 'laplacian' ? 2 : flux ? TUNING.finestWithFlux : 15) * Math.sqrt(max));
   const least = flux || diffusionForm === 'laplacian' ? finest : Math.min(finest, Math.max(forFeeds, FINEST_FOR_FEEDS));
   const minSpacing = nodes.minSpacing ?? Math.min(roundToThreeDigits(least / unit), maxSpacing);
 

@@ -13,6 +13,7 @@ import { longestSpread, planDiffusion, spectralRadiusOf } from './terms/diffusio
 import { Speeds } from './terms/flux.js';
 import { findTail } from './terms/growth.js';
 import { FlowProbes, MOST_SUBSTEPS } from './terms/velocity.js';
+import { spacingAtAShock } from './terms/viscosity.js';
 import { TUNING } from './tuning.js';
 
 const MOST_FLUX_PARTS = 1e6;
@@ -68,6 +69,7 @@ class Planner {
   /** The diffusion in the frame's units. */
   private readonly diffusivity: number;
   private readonly maxSpacing: number;
+  private readonly shockSpacing: number;
   private readonly probes: FlowProbes;
   private readonly sides: OpenSides;
   private readonly pace: Pace;
@@ -82,6 +84,7 @@ class Planner {
     this.start = state.totals.time;
     this.diffusivity = state.totals.diffusion * equation.lengthUnit ** 2;
     this.maxSpacing = equation.settings.nodes.maxSpacing * equation.frame.y.scale;
+    this.shockSpacing = spacingAtAShock(equation.frame, equation.settings.nodes);
     this.probes = new FlowProbes(equation, state.level, this.maxSpacing / 2, this.diffusivity > 0);
     this.sides = new OpenSides(equation, state.level);
     const tail = this.diffusivity > 0 ? findTail(equation, state.level, this.start) : null;
@@ -156,7 +159,7 @@ class Planner {
     const { fluxSlopes, frame } = this.equation;
     if (!fluxSlopes) return undefined;
     const range = union(rangeOf(this.state.level.values), await this.sides.range(times));
-    return new Speeds(fluxSlopes, frame, range, this.start);
+    return new Speeds(fluxSlopes, frame, range, this.start, this.shockSpacing, this.diffusivity);
   }
 
   /** The longest step that keeps shocks at their speed, and the splitting of diffusion from the rest accurate. */
@@ -165,7 +168,9 @@ class Planner {
     const { level, totals } = this.state;
     const whole = goal - this.timetable.timeAfter(totals.steps);
     const finest = speeds ? rangeOf(level.targetSpacing)[0] : 0;
-    const forFlux = speeds ? (TUNING.courant * finest) / Math.max(speeds.fastest, speeds.variation) : Infinity;
+    const forFlux = speeds
+      ? (TUNING.courant * Math.max(finest, this.shockSpacing)) / Math.max(speeds.fastest, speeds.variation)
+      : Infinity;
     if (forFlux < whole / MOST_FLUX_PARTS) {
       throw new RunError(
         `At t = ${start} the flux is so fast that one step would need over a million parts. ` +

@@ -36,6 +36,7 @@ export async function chooseStepAndDiffusion(
 ): Promise<{ step: number; diffusion: number }> {
   const { frame, fluxSlopes, settings } = equation;
   const duration = time.end - time.start;
+  const spacing = spacingAtAShock(frame, settings.nodes);
   let speeds = { fastest: 0, variation: 0 };
   if (fluxSlopes) {
     const looks = Array.from(
@@ -43,14 +44,14 @@ export async function chooseStepAndDiffusion(
       (_, k) => time.start + (duration * k) / (LOOKS_AT_INFLOW - 1),
     );
     const range = union(rangeOf(level.values), await new OpenSides(equation, level).range(looks));
-    speeds = new Speeds(fluxSlopes, frame, range, time.start);
+    speeds = new Speeds(fluxSlopes, frame, range, time.start, spacing, 0);
   }
-  const forFlux = (TUNING.ownCourant * spacingAtAShock(frame, settings.nodes)) / speeds.variation;
+  const forFlux = (TUNING.ownCourant * spacing) / speeds.variation;
   const forReaction = diffusion || fluxSlopes ? TUNING.reactionPerStep / reactionRate(equation, level) : Infinity;
   const own = Math.max(duration / MOST_OWN_STEPS, Math.min(duration / TUNING.ownSteps, forFlux, forReaction));
   const step = time.step ?? Number(own.toPrecision(2));
 
-  const needed = vanishingViscosity(frame, settings.nodes, step, speeds.variation);
+  const needed = vanishingViscosity(frame, spacing, speeds.variation);
   const message = viscosityNotice(diffusion, needed, conserveMass);
   if (message) notice(message);
   return { step, diffusion: diffusion ?? needed };

@@ -7,8 +7,9 @@
  *   gyre      that of bench/jobs/race.ts, on 20,000 nodes: 0.3%, in 10 or 11 visits
  *   hill      a Gaussian turned once on 2,000 fixed nodes, in 60 steps: 0.56%
  *   disc      a disc turned by one radian on 2,000 fixed nodes, in 200 steps: 5.4%, in 19 visits
- *   shock     Burgers' shock in a channel on 1,500 nodes, in steps of 0.01: 1.5%
- *   fan       the same with a rarefaction, in steps of 0.25: 1.9%
+ *   shock     Burgers' shock in a channel on 1,500 nodes, in steps of 0.01: 1.3%
+ *   fan       the same with a rarefaction, in steps of 0.25: 0.8%
+ *   KPP wave  the example kpp: 2.0%
  *   front     a bistable reaction front on 4,000 nodes: 0.025%
  */
 export const TUNING = {
@@ -66,16 +67,16 @@ export const TUNING = {
   roughPathError: 1e-4,
   /** The same where kinks keep the error from falling. A patch in ocean currents has 0.06% at this, and 0.04% at 1e-5. */
   kinkedPathError: 1e-3,
-  /** A flux may carry a value this many of the finest spacings in a step. The fan has 1.8% at 2, and 2.1% at 32. */
-  courant: 8,
+  /** A flux may carry a value this many of a shock's spacings in a step. The KPP wave has 2.5% at 8. */
+  courant: 5,
   /** In squares of that spacing, the least diffusion that cuts a step. Long steps keep a shock at its speed. */
   spreadAtAShock: 1.5,
   /** The strain rate times the longest step under diffusion. The gyre has 0.46% at 2, in 12 steps. */
   strainPerStep: 0.6,
   /** The fewest steps that the solver chooses for a run. The gyre has 0.26% at 128. */
   ownSteps: 32,
-  /** The Courant number that it chooses for a flux. The shock has 1.8% at 0.5, and 1.0% at 8. */
-  ownCourant: 2,
+  /** The Courant number that it chooses for a flux. It is just below the limit, so that its steps are not cut. */
+  ownCourant: 4.5,
   /** A reaction's rate times the step that it chooses under diffusion. The front has 0.26% at 1, and 0.024% at 0.06. */
   reactionPerStep: 0.25,
 
@@ -129,12 +130,20 @@ export const TUNING = {
   /** The explicit form held at eps tau / h^2 = 0.08 and blew up at 0.25. */
   explicitLimit: 0.05,
 
-  // Vanishing viscosity, as a share of the spacing at a shock times the variation of the speeds.
+  // Shocks.
 
-  /** For long steps. The fan, which needs none, has 0.7% at 0.02. */
-  leastViscosity: 0.1,
-  /** For steps too short to carry a shock past a node, which would leave it stuck. The shock has 0.9% at 0.1. */
-  mostViscosity: 0.6,
+  /** With a flux the least spacing is the domain's side over this many roots of the budget. The KPP wave has 2.5% at 3. */
+  finestWithFlux: 6,
+  /** A short step moves a shock as one over this many spacings would. The shock in steps of 0.003 has 1.7%, and 10% at 0. */
+  shockWidth: 3.5,
+  /** Jumps are looked for this many such widths away. At 1.2, with an onset of 0.02, a smooth wave converges at order 1.4. */
+  shockReach: 1,
+  /** The second difference, over the range, at which a jump begins. The fan in steps of 0.003 has 1.6%, and 2.5% at 0.005. */
+  shockOnset: 0.03,
+  /** The vanishing viscosity, over the spacing at a shock times the variation of the speeds. That fan has 2.4% at 0.1. */
+  viscosity: 0.02,
+  /** A diffusion of this much, in the same unit, resolves shocks unaided. At 0.6 the example burgers loses a tenth on 2,500 nodes. */
+  resolvingViscosity: 0.3,
   /** A shock across the domain takes about this many nodes in each spacing of its length. Not varied. */
   nodesAcrossAShock: 16,
 } as const;

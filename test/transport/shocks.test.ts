@@ -49,6 +49,14 @@ describe.each([0.01, 0.25])('with steps of %f', (step) => {
   });
 });
 
+test.each([
+  ['a shock moves at the mean of its two speeds', 0.025],
+  ['a jump that rises through speed 0 opens into a fan', 0.02],
+])('with steps that carry no value past a node, %s', async (name, pinned) => {
+  const { error } = await solve({ ...RIEMANN[name], ...CHANNEL, time: { end: 0.5, step: 0.004 } });
+  expect(error).toBeLessThan(pinned);
+});
+
 test('a slanted shock rides on a velocity, and makes no new extremes', async () => {
   const { error, range, chosen, notices } = await solve({
     domain: { x: [0, 1], y: [0, 1] },

@@ -25,6 +25,7 @@ const TERMS = {
     source: '(hypot(x - 0.5, y - 0.4) < 0.2 ? -4000*u : 0) + (abs(x + y - 1.3) < 0.001 ? 30 : 0) + 9*exp(-x^2 / 1e-4)',
   },
   'a flux': { flux: { x: 'u^2/8', y: '-u^3/30' }, diffusion: 0.002 },
+  'a flux and a shock': { flux: { x: 'u^2/8', y: '-u^3/30' }, initial: `${WAVE} + (hypot(x - 0.6, y - 0.4) < 0.2)` },
   'the explicit Laplacian': { diffusion: 0.002, diffusionForm: 'laplacian' },
 };
 const island = (x, y, t) =>

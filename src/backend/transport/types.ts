@@ -74,12 +74,23 @@ export interface Field {
   readonly cut: Uint8Array | null;
 }
 
+/** How shocks are found and moved, which cpu/characteristics.ts explains. */
+export interface ShockCapture {
+  /** A shorter step moves a shock by its share of a step this long. */
+  readonly duration: number;
+  /** A jump is looked for this far away. 0 if diffusion resolves every shock. */
+  readonly reach: number;
+  /** The second difference, as a share of the range, at which a jump begins to count. At twice that it counts in full. */
+  readonly onset: number;
+}
+
 /** The characteristic speeds f'(u), as x, y pairs. */
 export interface SpeedTable {
   readonly range: Interval;
   /** SPEED_INTERVALS + 1 even values over `range`. */
   readonly u: Float64Array;
   readonly table: Float64Array;
+  readonly shocks: ShockCapture;
 }
 
 export const SPEED_INTERVALS = 1024;

@@ -9,20 +9,11 @@ export function spacingAtAShock(frame: Frame, nodes: ChosenSettings['nodes']): n
 }
 
 /**
- * The viscosity with which shocks move at the right speed, in the user's units. The speeds' `variation` is in the frame's.
- *
- * A step that carries a shock over several nodes puts it in the right place unaided. A shorter one would leave it
- * stuck between two nodes, so the shock is then widened until the nodes resolve it.
+ * The viscosity that keeps shocks moving which are too weak to be found as jumps, in the user's units. The `spacing` at a
+ * shock and the speeds' `variation` are in the frame's.
  */
-export function vanishingViscosity(
-  frame: Frame,
-  nodes: ChosenSettings['nodes'],
-  step: number,
-  variation: number,
-): number {
-  const spacing = spacingAtAShock(frame, nodes);
-  const share = Math.max(TUNING.leastViscosity, Math.min(TUNING.mostViscosity, spacing / (step * variation)));
-  return Number(((share * spacing * variation) / frame.y.scale ** 2).toPrecision(3));
+export function vanishingViscosity(frame: Frame, spacing: number, variation: number): number {
+  return Number(((TUNING.viscosity * spacing * variation) / frame.y.scale ** 2).toPrecision(3));
 }
 
 /** What to tell the user about the viscosity, if anything. */

@@ -1,6 +1,6 @@
 import { Plane } from '../../../geometry/mesh/plane.js';
 import type { Triangulation } from '../../../geometry/mesh/triangulation.js';
-import type { Frame } from '../../../geometry/surface/frame.js';
+import type { Axis, Frame } from '../../../geometry/surface/frame.js';
 import type { Paths } from '../flow/trace.js';
 import { SCAN_INTERVALS, SPEED_INTERVALS, type SpeedTable } from '../types.js';
 
@@ -53,26 +53,98 @@ export function findEntries({ frame, speeds: { table }, durations }: Characteris
   return { points, exitTimes };
 }
 
+/** Brenier's transport-collapse of the linear interpolant s: with g(w) = s(x - tau f'(w)) - w, it is low + |{w : g(w) > 0}|. */
+class Collapse {
+  /** That measure, in intervals of the scan. */
+  below = 0;
+  /** The roots of g, and -g' at the last. */
+  crossings = 0;
+  slope = 1;
+  /** Whether a characteristic came in through an open side. */
+  entered = false;
+  private readonly rise: number;
+
+  constructor(
+    private readonly frame: Frame,
+    private readonly plane: Plane,
+    private readonly speeds: SpeedTable,
+  ) {
+    this.rise = (speeds.range[1] - speeds.range[0]) / SCAN_INTERVALS;
+  }
+
+  /** Beyond an open side s is `ghost`, or with none its value on the side. */
+  at(x: number, y: number, duration: number, ghost?: number): number {
+    const { frame, plane, rise } = this;
+    const { range, table } = this.speeds;
+    const { halfX, halfY } = frame;
+    const lowest = range[0];
+    let below = 0;
+    let previous = 0;
+    this.crossings = 0;
+    this.slope = 1;
+    this.entered = false;
+    for (let level = 0; level <= SCAN_INTERVALS; level++) {
+      const toX = x - duration * table[level * ROW_STRIDE];
+      const toY = y - duration * table[level * ROW_STRIDE + 1];
+      let gap = -lowest - level * rise;
+      if (Math.abs(toX) <= halfX && Math.abs(toY) <= halfY) gap += plane.at(toX, toY);
+      else if (ghost !== undefined && leaves(frame, toX, toY)) {
+        gap += ghost;
+        this.entered = true;
+      } else gap += plane.at(frame.x.confine(toX), frame.y.confine(toY));
+      if (level > 0 && previous > 0 !== gap > 0) {
+        this.crossings++;
+        this.slope = (previous - gap) / rise;
+        below += Math.max(previous, gap) / Math.abs(previous - gap);
+      } else if (level > 0 && gap > 0) below++;
+      previous = gap;
+    }
+    this.below = below;
+    return lowest + below * rise;
+  }
+}
+
+/** The middle of three points `reach` apart, as near to `value` as the ends of the axis allow. */
+function middleOn({ periodic, half }: Axis, value: number, reach: number): number {
+  return periodic ? value : Math.sign(value) * Math.min(Math.abs(value), Math.max(0, half - reach));
+}
+
+/** From 0 where the field is smooth to 1 within reach of a jump, by its second differences along the axes. */
+function jumpAt(frame: Frame, plane: Plane, { range, shocks }: SpeedTable, x: number, y: number): number {
+  const { reach, onset } = shocks;
+  if (reach === 0) return 0;
+  const { x: xAxis, y: yAxis } = frame;
+  const midX = middleOn(xAxis, x, reach);
+  const midY = middleOn(yAxis, y, reach);
+  const alongX =
+    2 * plane.at(midX, y) - plane.at(xAxis.confine(midX - reach), y) - plane.at(xAxis.confine(midX + reach), y);
+  const alongY =
+    2 * plane.at(x, midY) - plane.at(x, yAxis.confine(midY - reach)) - plane.at(x, yAxis.confine(midY + reach));
+  const bend = Math.max(Math.abs(alongX), Math.abs(alongY)) / (range[1] - range[0]);
+  return Math.max(0, Math.min(1, bend / onset - 1));
+}
+
 /**
  * Solves u = s(x - tau f'(u)) for each point x that the flow did not bring in, and moves the point and its triangle to that
  * foot. Beyond an open side s is the point's entry in `ghosts`. shaders/transport/characteristics.wgsl is its twin.
  *
- * With g(w) = s(x - tau f'(w)) - w on the linear interpolant, the root is low + |{w : g(w) > 0}|. Where
- * characteristics have crossed, g has several roots and this is Brenier's transport-collapse: it conserves mass, so
- * shocks move at the Rankine-Hugoniot speed. A single root is then polished by one Newton step on the RBF interpolant.
+ * Where characteristics have crossed there are several roots. The collapse C(tau) conserves mass, so shocks move at the
+ * Rankine-Hugoniot speed. Away from jumps a single root is polished by one Newton step on the RBF interpolant.
+ *
+ * A step too short to carry a shock past a node would leave it stuck. So at a jump it takes its share of a longer one,
+ * s + (tau / T) (C(T) - s). That conserves mass too, makes no new extreme, and keeps the shock a few nodes wide.
  */
 export function findRoots(
-  { frame, mesh, values, speeds: { range, table }, durations }: Characteristics,
+  { frame, mesh, values, speeds, durations }: Characteristics,
   { points, exitTimes }: Paths,
   triangles: Int32Array,
   ghosts: Float64Array,
 ): Roots {
   const roots = new Float64Array(triangles.length);
   const trusts = new Float64Array(triangles.length);
-  const [lowest, highest] = range;
-  const rise = (highest - lowest) / SCAN_INTERVALS;
-  const { x: xAxis, y: yAxis, halfX, halfY } = frame;
+  const { table, shocks } = speeds;
   const plane = new Plane(mesh, values);
+  const collapse = new Collapse(frame, plane, speeds);
 
   for (let i = 0; i < triangles.length; i++) {
     if (!Number.isNaN(exitTimes[i])) continue;
@@ -80,34 +152,23 @@ export function findRoots(
     const y = points[2 * i + 1];
     const duration = durations[i];
     plane.enter(triangles[i]);
-    let below = 0;
-    let crossings = 0;
-    let slope = 1;
-    let previous = 0;
-    for (let level = 0; level <= SCAN_INTERVALS; level++) {
-      const toX = x - duration * table[level * ROW_STRIDE];
-      const toY = y - duration * table[level * ROW_STRIDE + 1];
-      let gap = -lowest - level * rise;
-      if (Math.abs(toX) <= halfX && Math.abs(toY) <= halfY) gap += plane.at(toX, toY);
-      else gap += leaves(frame, toX, toY) ? ghosts[i] : plane.at(xAxis.confine(toX), yAxis.confine(toY));
-      if (level > 0 && previous > 0 !== gap > 0) {
-        crossings++;
-        slope = (previous - gap) / rise;
-        below += Math.max(previous, gap) / Math.abs(previous - gap);
-      } else if (level > 0 && gap > 0) below++;
-      previous = gap;
-    }
+    roots[i] = collapse.at(x, y, duration, ghosts[i]);
 
-    const position = (below * SPEED_INTERVALS) / SCAN_INTERVALS;
+    const position = (collapse.below * SPEED_INTERVALS) / SCAN_INTERVALS;
     const row = Math.min(SPEED_INTERVALS - 1, position | 0);
     const footX = x - duration * (table[2 * row] + (position - row) * (table[2 * row + 2] - table[2 * row]));
     const footY = y - duration * (table[2 * row + 1] + (position - row) * (table[2 * row + 3] - table[2 * row + 1]));
     points[2 * i] = frame.x.confine(footX);
     points[2 * i + 1] = frame.y.confine(footY);
     triangles[i] = plane.find(points[2 * i], points[2 * i + 1]);
-    roots[i] = lowest + below * rise;
+    const jump = jumpAt(frame, plane, speeds, points[2 * i], points[2 * i + 1]);
     // A Newton step no longer than the residual keeps the value between two bounded ones.
-    trusts[i] = crossings > 1 || leaves(frame, footX, footY) ? 0 : 1 / Math.max(1, slope);
+    trusts[i] = collapse.crossings > 1 || leaves(frame, footX, footY) ? 0 : (1 - jump) / Math.max(1, collapse.slope);
+
+    if (jump === 0 || duration >= shocks.duration || collapse.entered) continue;
+    const old = plane.at(x, y);
+    const shared = old + (duration / shocks.duration) * (collapse.at(x, y, shocks.duration) - old);
+    roots[i] += (jump / Math.max(jump, 1 - trusts[i])) * (shared - roots[i]);
   }
   return { roots, trusts };
 }

@@ -6,7 +6,7 @@ import { CONSTANT_ROWS } from './layout.js';
 /** The words of `Span` in common.wgsl before its arrays. */
 const HEADER_WORDS = 36;
 const SPEEDS_AT = HEADER_WORDS + 4 * CONSTANT_ROWS;
-export const SPAN_BYTES = 4 * (SPEEDS_AT + 4 * (SPEED_INTERVALS + 1));
+export const SPAN_BYTES = 4 * (SPEEDS_AT + 4 * (SPEED_INTERVALS + 2));
 
 /** The device holds (value - offset) / unit. */
 export interface Normalisation {
@@ -65,7 +65,8 @@ export function packSpan(
 }
 
 /** The flux is tabulated beside its slope, so that it may be a JavaScript function too. */
-function packSpeeds({ flux, frame }: Model, { u, table }: SpeedTable, unit: number, rows: Float32Array): void {
+function packSpeeds({ flux, frame }: Model, { u, table, shocks }: SpeedTable, unit: number, rows: Float32Array): void {
+  rows.set([shocks.duration, shocks.reach, shocks.onset], 4 * u.length);
   const density = new Float64Array(u.length);
   for (const [k, axis] of (['x', 'y'] as const).entries()) {
     flux?.[axis].evaluate({ x: 0, y: 0, t: 0, u }, density, u.length);
