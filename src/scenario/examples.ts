@@ -2,6 +2,7 @@ import buckleyLeverett from '../../examples/buckley-leverett.json';
 import burgers from '../../examples/burgers.json';
 import doswellFront from '../../examples/doswell-front.json';
 import driftingGaussian from '../../examples/drifting-gaussian.json';
+import kpp from '../../examples/kpp.json';
 import reversedVortex from '../../examples/reversed-vortex.json';
 import slottedCylinder from '../../examples/slotted-cylinder.json';
 import swirledBell from '../../examples/swirled-bell.json';
@@ -17,6 +18,7 @@ const FILES = {
   'doswell-front': doswellFront,
   'drifting-gaussian': driftingGaussian,
   'buckley-leverett': buckleyLeverett,
+  kpp,
 };
 
 export type ExampleName =
@@ -27,7 +29,8 @@ export type ExampleName =
   | 'three-bodies'
   | 'doswell-front'
   | 'drifting-gaussian'
-  | 'buckley-leverett';
+  | 'buckley-leverett'
+  | 'kpp';
 
 /** The built-in scenarios. JSON has no tuples or literal types, so a test checks them in place of the compiler. */
 export const examples = FILES satisfies Record<ExampleName, unknown> as unknown as Readonly<

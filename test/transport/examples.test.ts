@@ -38,8 +38,54 @@ function burgersOnAGrid(end: number): Float64Array {
   return u;
 }
 
+/** Godunov's flux for sin(u): its least value between the two states if they rise, and its greatest if they fall. */
+function godunovSine(left: number, right: number): number {
+  if (left > right) return -godunovSine(right + Math.PI, left + Math.PI);
+  const trough = 2 * Math.PI * Math.ceil(left / (2 * Math.PI) + 0.25) - Math.PI / 2;
+  return trough <= right ? -1 : Math.min(Math.sin(left), Math.sin(right));
+}
+
+/** The KPP wave by finite volumes on 200 x 200 cells. Limiters that are more compressive than minmod find a wrong shock. */
+function kppOnAGrid(): Float64Array {
+  const [n, h, steps] = [200, 4 / 200, 125];
+  const minmod = (a: number, b: number) => (a * b <= 0 ? 0 : Math.abs(a) < Math.abs(b) ? a : b);
+  const advanced = (u: Float64Array) => {
+    const next = u.slice();
+    for (const [stride, phase] of [
+      [1, 0],
+      [n, Math.PI / 2],
+    ]) {
+      // Less the flux of the still state, which reaches all round the edge.
+      const still = Math.sin(Math.PI / 4 + phase);
+      for (let k = 2 * n; k < n * n - n; k++) {
+        const [left, right] = [u[k - stride], u[k]];
+        if (left === Math.PI / 4 && right === left) continue;
+        const from = left + minmod(left - u[k - 2 * stride], right - left) / 2;
+        const to = right - minmod(right - left, u[k + stride] - right) / 2;
+        const moved = (godunovSine(from + phase, to + phase) - still) / (h * steps);
+        next[k] += moved;
+        next[k - stride] -= moved;
+      }
+    }
+    return next;
+  };
+  let u = Float64Array.from({ length: n * n }, (_, k) =>
+    Math.hypot(((k % n) + 0.5) * h - 2, (Math.floor(k / n) + 0.5) * h - 2.5) < 1 ? 3.5 * Math.PI : Math.PI / 4,
+  );
+  for (let step = 0; step < steps; step++) {
+    const old = u;
+    u = advanced(advanced(old)).map((value, k) => (value + old[k]) / 2);
+  }
+  return u;
+}
+
+function relativeDifference(values: Float64Array, reference: Float64Array): number {
+  const difference = reference.reduce((sum, value, k) => sum + Math.abs(value - values[k]), 0);
+  return difference / reference.reduce((sum, value) => sum + value);
+}
+
 test('every example is tested', () => {
-  expect([...PINNED.map(([name]) => name), 'burgers'].sort()).toEqual(Object.keys(examples).sort());
+  expect([...PINNED.map(([name]) => name), 'burgers', 'kpp'].sort()).toEqual(Object.keys(examples).sort());
 });
 
 describe.each(['cpu', 'webgpu'] as const)('on %s', (backend) => {
@@ -54,8 +100,11 @@ describe.each(['cpu', 'webgpu'] as const)('on %s', (backend) => {
 
   test('burgers agrees with finite differences', async () => {
     const { field } = await solve(shortened('burgers', { max: 2500 }, { end: 0.3, step: 0.015 }), { backend });
-    const reference = burgersOnAGrid(0.3);
-    const difference = reference.reduce((sum, value, k) => sum + Math.abs(value - field.values[k]), 0);
-    expect(difference / reference.reduce((sum, value) => sum + value)).toBeLessThan(5e-3);
+    expect(relativeDifference(field.values, burgersOnAGrid(0.3))).toBeLessThan(5e-3);
+  });
+
+  test('kpp agrees with finite volumes', async () => {
+    const { field } = await solve(shortened('kpp', { max: 3000 }, { step: 0.025 }), { backend });
+    expect(relativeDifference(field.values, kppOnAGrid())).toBeLessThan(0.05);
   });
 });
