@@ -77,7 +77,12 @@ fn jump_at(point: vec2f) -> f32 {
     let along = vec2<bool>(axis == 0, axis == 1);
     let centre = select(point, middle, along);
     let offset = select(vec2f(), vec2f(reach), along);
-    bend = max(bend, abs(2.0 * plane_at(centre) - plane_at(centre - offset) - plane_at(centre + offset)));
+    var weights = array(1.0, -4.0, 6.0, -4.0, 1.0);
+    var difference = 0.0;
+    for (var k = 0; k < 5; k++) {
+      difference += weights[k] * plane_at(centre + (f32(k) / 2.0 - 1.0) * offset);
+    }
+    bend = max(bend, abs(difference));
   }
   return saturate(bend / (span.speed_range.y - span.speed_range.x) / span.shock_onset - 1.0);
 }

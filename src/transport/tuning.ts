@@ -7,7 +7,7 @@
  *   gyre      that of bench/jobs/race.ts, on 20,000 nodes: 0.3%, in 10 or 11 visits
  *   hill      a Gaussian turned once on 2,000 fixed nodes, in 60 steps: 0.56%
  *   disc      a disc turned by one radian on 2,000 fixed nodes, in 200 steps: 5.4%, in 19 visits
- *   shock     Burgers' shock in a channel on 1,500 nodes, in steps of 0.01: 1.3%
+ *   shock     Burgers' shock in a channel on 1,500 nodes, in steps of 0.01: 1.5%
  *   fan       the same with a rarefaction, in steps of 0.25: 0.8%
  *   KPP wave  the example kpp: 2.0%
  *   front     a bistable reaction front on 4,000 nodes: 0.025%
@@ -134,13 +134,13 @@ export const TUNING = {
 
   /** With a flux the least spacing is the domain's side over this many roots of the budget. The KPP wave has 2.5% at 3. */
   finestWithFlux: 6,
-  /** A short step moves a shock as one over this many spacings would. The shock in steps of 0.003 has 1.7%, and 10% at 0. */
+  /** A short step moves a shock as one over this many spacings would. The shock in steps of 0.003 has 1.9%, and 10% at 0. */
   shockWidth: 3.5,
-  /** Jumps are looked for this many such widths away. At 1.2, with an onset of 0.02, a smooth wave converges at order 1.4. */
-  shockReach: 1,
-  /** The second difference, over the range, at which a jump begins. The fan in steps of 0.003 has 1.6%, and 2.5% at 0.005. */
+  /** Jumps are looked for this many such widths away. That shock has 3.5% at 1. */
+  shockReach: 1.5,
+  /** The fourth difference, over the range, at which a jump begins. It trades the shock against smooth waves on coarse nodes. */
   shockOnset: 0.03,
-  /** The vanishing viscosity, over the spacing at a shock times the variation of the speeds. That fan has 2.4% at 0.1. */
+  /** The vanishing viscosity, over the spacing at a shock times the variation of the speeds. The fan in steps of 0.003 has 2.4% at 0.1. */
   viscosity: 0.02,
   /** A diffusion of this much, in the same unit, resolves shocks unaided. At 0.6 the example burgers loses a tenth on 2,500 nodes. */
   resolvingViscosity: 0.3,

@@ -82,6 +82,21 @@ test('a viscous shock keeps its exact profile', async () => {
   expect(notices).toEqual([]);
 });
 
+test('a smooth wave on coarse nodes is not taken for a shock', async () => {
+  const start = (x) => 0.5 + 0.25 * Math.sin(2 * Math.PI * x);
+  const { error } = await solve({
+    ...CHANNEL,
+    boundary: { x: 'periodic', y: 'wall' },
+    flux: BURGERS,
+    diffusion: 0,
+    initial: start,
+    exact: (x, _y, t) => Array.from({ length: 30 }).reduce((u: number) => start(x - u * t), 0.5),
+    time: { end: 0.3, step: 0.01 },
+    nodes: { minSpacing: 0.02, maxSpacing: 0.02 },
+  });
+  expect(error).toBeLessThan(0.006);
+});
+
 test('a linear flux is advection, and gets no viscosity', async () => {
   const wave = (t) => `exp(-((x - 0.3 - 0.8*${t}) / 0.08)^2)`;
   const scenario = { ...CHANNEL, flux: { x: '0.8*u', y: 0 }, initial: wave(0), exact: wave('t') };

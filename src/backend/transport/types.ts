@@ -80,7 +80,7 @@ export interface ShockCapture {
   readonly duration: number;
   /** A jump is looked for this far away. 0 if diffusion resolves every shock. */
   readonly reach: number;
-  /** The second difference, as a share of the range, at which a jump begins to count. At twice that it counts in full. */
+  /** The fourth difference, as a share of the range, at which a jump begins to count. At twice that it counts in full. */
   readonly onset: number;
 }
 

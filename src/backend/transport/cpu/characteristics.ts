@@ -5,6 +5,7 @@ import type { Paths } from '../flow/trace.js';
 import { SCAN_INTERVALS, SPEED_INTERVALS, type SpeedTable } from '../types.js';
 
 const ROW_STRIDE = (2 * SPEED_INTERVALS) / SCAN_INTERVALS;
+const FOURTH_DIFFERENCE = [1, -4, 6, -4, 1];
 
 /** The old field, and how long the flux acts on the way from it to each point. */
 export interface Characteristics {
@@ -104,22 +105,22 @@ class Collapse {
   }
 }
 
-/** The middle of three points `reach` apart, as near to `value` as the ends of the axis allow. */
+/** The middle of a segment with this `reach` either way, as near to `value` as the ends of the axis allow. */
 function middleOn({ periodic, half }: Axis, value: number, reach: number): number {
   return periodic ? value : Math.sign(value) * Math.min(Math.abs(value), Math.max(0, half - reach));
 }
 
-/** From 0 where the field is smooth to 1 within reach of a jump, by its second differences along the axes. */
+/** From 0 where the field is smooth to 1 within reach of a jump, by fourth differences, which pass over a crest. */
 function jumpAt(frame: Frame, plane: Plane, { range, shocks }: SpeedTable, x: number, y: number): number {
   const { reach, onset } = shocks;
   if (reach === 0) return 0;
   const { x: xAxis, y: yAxis } = frame;
   const midX = middleOn(xAxis, x, reach);
   const midY = middleOn(yAxis, y, reach);
-  const alongX =
-    2 * plane.at(midX, y) - plane.at(xAxis.confine(midX - reach), y) - plane.at(xAxis.confine(midX + reach), y);
-  const alongY =
-    2 * plane.at(x, midY) - plane.at(x, yAxis.confine(midY - reach)) - plane.at(x, yAxis.confine(midY + reach));
+  let alongX = 0;
+  let alongY = 0;
+  for (let k = 0; k < 5; k++) alongX += FOURTH_DIFFERENCE[k] * plane.at(xAxis.confine(midX + (k / 2 - 1) * reach), y);
+  for (let k = 0; k < 5; k++) alongY += FOURTH_DIFFERENCE[k] * plane.at(x, yAxis.confine(midY + (k / 2 - 1) * reach));
   const bend = Math.max(Math.abs(alongX), Math.abs(alongY)) / (range[1] - range[0]);
   return Math.max(0, Math.min(1, bend / onset - 1));
 }
