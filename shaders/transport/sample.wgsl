@@ -3,7 +3,7 @@
 
 fn trace_back(i: u32) {
   let start = query(i);
-  var path = Path(start.xy, vec2f(), 0.0, 0.0, 0.0, false);
+  var path = Path(start.xy, vec2f(), 0.0, 0.0, 0.0, false, vec2f());
   var departure = start.xy;
   // Following nodes left the mesh at the start of the span, so their paths have a second leg.
   for (var leg = 0u; leg < min(job.taken, select(1u, 2u, FOLLOWS)); leg++) {
@@ -25,9 +25,12 @@ fn carry_forward(i: u32) {
   if (has_entered) {
     found.x = inflow_at(foot.xy, departure.z);
   }
-  var path = Path(select(departure.xy, foot.xy, has_entered || HAS_FLUX), vec2f(), found.x, 0.0, 0.0, false);
+  var path = Path(select(departure.xy, foot.xy, has_entered || HAS_FLUX), vec2f(), found.x, 0.0, 0.0, false, vec2f());
   if (HAS_SOURCE && job.taken > 0u) {
     let leg = vec2f(select(step_start(), departure.z, has_entered), query(i).z);
+    if (HAS_FLUX && !has_entered) {
+      path.drift = confine(departure.xy - foot.xy) / max(leg.y - leg.x, 1e-30);
+    }
     path = trace(path, leg, span.substeps * select(1u, job.taken, has_entered && FOLLOWS), true, false, true);
   }
   let gains = gains_of(found.x, path.value, departure.w);

@@ -56,7 +56,7 @@ fn integrate_source(arc: Arc, value: f32) -> f32 {
     formula_reach = vec3f(select(reach, span.half, wraps) / span.scale, dt);
     let rough = source_roughness(arguments_at(select(middle, vec2f(), wraps), time, before), SOURCE_ROUGHNESS) / span.unit;
     let leniency = exp2(max(0.0, trial - STRICT_TRIALS) / TRIALS_TO_DOUBLE);
-    let rounding = 1e-6 * abs(before + span.offset) + 1e-30;
+    let rounding = 1e-6 * (abs(before) + abs(span.offset)) + 1e-30;
     if (r > 0.0 && !(is_moderate(vec3f(rough)) && 2.0 * dt * rough <= ABSOLUTE_ERROR * leniency + rounding)) {
       length *= 0.5;
       was_rejected = true;
@@ -68,37 +68,31 @@ fn integrate_source(arc: Arc, value: f32) -> f32 {
     slope = select(min(slope, 0.5 / max(dt, 1e-37)), 0.0, formula_undefined || !is_moderate(vec3f(slope)));
     formula_undefined = false;
     let half = dt * phi_of(slope * dt).x;
-    // The remainders at the four stages, and then the source at zero if the value would cross it.
     var remainders = vec4f();
-    var ahead = 0.0;
-    var gain = 0.0;
-    for (var stage = 0u; stage < 5u; stage++) {
-      let side = select(f32(stage > 2u), -1.0, stage == 0u);
-      let at = arguments_at(confine(centre + side * odd + side * side * even), time + side * r * arc.duration, 0.0);
-      if (stage == 4u) {
-        let after = before + gain + span.offset;
-        if (select(after < 0.0, (after > 0.0), before + span.offset < 0.0)) {
-          let is_free = source(vec4f(at.xyz, -span.offset * span.unit), SOURCE) * sign(after) > 0.0;
-          ahead = gain - select(after, 0.0, is_free);
-        } else {
-          ahead = gain;
-        }
-        break;
-      }
-      remainders[stage] = source(vec4f(at.xyz, (before + ahead) * span.unit), SOURCE) / span.unit - slope * ahead;
-      ahead = half * select(remainders[stage], slope * half * remainders.x + 2.0 * remainders.z, stage >= 2u);
-      let phi = phi_of(2.0 * slope * dt);
-      let rises = remainders.yzw - remainders.x;
-      gain = 2.0 * dt * (phi.x * remainders.x + (2.0 * phi.y - 4.0 * phi.z) * (rises.x + rises.y) + (4.0 * phi.z - phi.y) * rises.z);
+    var predicted = 0.0;
+    for (var stage = 0u; stage < 4u; stage++) {
+      let side = select(f32(stage == 3u), -1.0, stage == 0u);
+      let at = arguments_at(confine(centre + side * odd + side * side * even), time + side * r * arc.duration, before + predicted);
+      remainders[stage] = source(at, SOURCE) / span.unit - slope * predicted;
+      predicted = half * select(remainders[stage], slope * half * remainders.x + 2.0 * remainders.z, stage >= 2u);
     }
-    let predicted = half * (slope * half * remainders.x + 2.0 * remainders.z);
+    let phi = phi_of(2.0 * slope * dt);
+    let rises = remainders.yzw - remainders.x;
+    let gain = 2.0 * dt * (phi.x * remainders.x + (2.0 * phi.y - 4.0 * phi.z) * (rises.x + rises.y) + (4.0 * phi.z - phi.y) * rises.z);
+    let error = max(abs(gain - predicted), 2.0 * half * abs(remainders.z - remainders.y));
     let allowed = leniency * (select(1.0, GROWING_SHARE, slope > 0.0) * ABSOLUTE_ERROR + RELATIVE_ERROR * abs(gain) + rounding);
     let is_sound = !formula_undefined && is_moderate(vec3f(gain, predicted, 0.0));
-    let excess = select(1e9, abs(gain - predicted) / allowed, is_sound);
+    let excess = select(1e9, error / allowed, is_sound);
     var factor = clamp(0.8 * pow(max(excess, 1e-3), -1.0 / 3.0), 0.2, 4.0);
     if (excess <= 1.0) {
-      total += ahead;
-      if (length >= 1.0 - done) {
+      total += gain;
+      // No solution crosses zero where the source at zero holds it back.
+      let after = value + total + span.offset;
+      let end = arguments_at(confine(centre + odd + even), time + r * arc.duration, -span.offset);
+      if (select(after < 0.0, (after > 0.0), before + span.offset < 0.0) && source(end, SOURCE) * sign(after) <= 0.0) {
+        total = -span.offset - value;
+      }
+      if (length >= 1.0 - done || done + length >= 1.0) {
         formula_undefined = was_undefined;
         return total;
       }

@@ -8,6 +8,8 @@ struct Path {
   growth: f32,
   exit_time: f32,
   is_outside: bool,
+  // The speed of its characteristic, beside the flow's.
+  drift: vec2f,
 }
 
 // The share of a step at which a path passes a side, on the parabola that starts with the slope `first`.
@@ -33,7 +35,7 @@ fn trace(before: Path, leg: vec2f, substeps: u32, with_source: bool, grows: bool
       let point = confine(path.start + (path.shift + ahead * step * rate));
       let time = leg.x + (f32(taken) + ahead) * step;
       let velocity = velocity_at(point, time, grows && stage == 2u);
-      rate = velocity.xy;
+      rate = velocity.xy + path.drift;
       sum += select(1.0, 2.0, ahead == 0.5) * rate;
       first = select(first, step * rate, stage == 0u);
       divergence = select(divergence, velocity.z, grows && stage == 2u);
@@ -81,7 +83,7 @@ fn gains_of(before: f32, after: f32, growth: f32) -> vec3f {
 // Moves a following node through the latest step. Its row of FEET gets its shift, and whether it has left.
 fn carry(node: u32) {
   let value = column(VALUE, node);
-  var path = Path(nodes[node].point, column_pair(SHIFT, node), value, 0.0, 0.0, column(HAS_LEFT, node) != 0.0);
+  var path = Path(nodes[node].point, column_pair(SHIFT, node), value, 0.0, 0.0, column(HAS_LEFT, node) != 0.0, vec2f());
   path = trace(path, step_start() + vec2f(0.0, span.step), span.substeps, HAS_SOURCE, span.dilates != 0u, true);
   rows[row_of(FEET, node)] = vec4f(path.shift, f32(path.is_outside), select(0.0, UNDEFINED, formula_undefined));
   rows[row_of(RESULTS, node)] = vec4f(gains_of(value, path.value, path.growth), path.growth);

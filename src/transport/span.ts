@@ -3,7 +3,7 @@ import type { TimeSpan } from '../backend/transport/types.js';
 import { RunError } from '../errors.js';
 import { rangeOf, union } from '../geometry/range.js';
 import { OpenSides } from './boundary/inflow.js';
-import { spacingAtWalls } from './boundary/wall.js';
+import { fluxAtWalls } from './boundary/wall.js';
 import { planBoundaryQuadrature } from './budget/boundary-flux.js';
 import type { Equation } from './equation.js';
 import { Pace } from './forcing/pace.js';
@@ -101,7 +101,7 @@ class Planner {
     await this.load(start, start);
     const firstSpeeds = await this.speedsAt([start, (start + goal) / 2, goal]);
     const output = this.timetable.timeAfter(this.timetable.stopAfter(totals.steps));
-    const limits = this.pace.limits(start, output, this.diffusivity, firstSpeeds?.fastest ?? 0);
+    const limits = this.pace.limits(start, output, this.diffusivity);
     const atWalls = this.stepAtWalls(output, firstSpeeds);
     const longest = Math.min(
       limits.longest,
@@ -191,13 +191,14 @@ class Planner {
 
   /** What a wall stops is put back after each step, so diffusion must spread it, or it must fit in one row of nodes. */
   private stepAtWalls(output: number, speeds?: Speeds): number {
-    const spacing = spacingAtWalls(this.equation, this.state.level);
+    const { spacing, speed } = fluxAtWalls(this.equation, this.state.level);
     if (!speeds || spacing === Infinity) return Infinity;
-    const { fastest } = speeds;
+    const fastest = Math.max(speeds.fastest, speed);
     const layerTime = (TUNING.wallPeclet * this.diffusivity) / fastest ** 2;
-    // The layer at the wall is wrong by the latest step's share, but soon forgets the earlier ones.
-    const forOutput = Math.max(layerTime / 8, Math.min(layerTime, (output - this.start) / 4));
-    return Math.max((TUNING.wallCourant * spacing) / fastest, forOutput);
+    const rowTime = (TUNING.wallCourant * spacing) / fastest;
+    // A layer that the nodes resolve is wrong by the latest step's share, but soon forgets the earlier ones.
+    const least = this.diffusivity > spacing * fastest ? layerTime / 8 : rowTime;
+    return Math.max(least, Math.min(Math.max(layerTime, rowTime), (output - this.start) / TUNING.partsToAnOutput));
   }
 
   /** Diffusion holds a side at the value that it had after the last step, so a step ends before the inflow is far from that. */
@@ -210,7 +211,7 @@ class Planner {
     const shortest = Math.max(finest, (timetable.timeAfter(steps + 1) - timetable.timeAfter(steps)) / 256);
     for (let end = candidates.timeAfter(1); end - start > shortest; end = candidates.timeAfter(1)) {
       await this.load(start, end);
-      if (!(await this.sides.hasJumped(end))) break;
+      if (!(await this.sides.hasJumped((start + end) / 2)) && !(await this.sides.hasJumped(end))) break;
       candidates = this.candidates(longest, start + (end - start) / 2);
     }
     return candidates;

@@ -11,6 +11,10 @@
  *   fan       the same with a rarefaction, in steps of 0.25: 0.8%
  *   KPP wave  the example kpp: 2.0%
  *   front     a bistable reaction front on 4,000 nodes: 0.025%
+ *   outfall   a disc of 10 m in 10 km, in a current and under diffusion, on 6,000 nodes: 0.37%
+ *   inlet     Ogata and Banks' inflow into clean water, on 4,000 nodes: 0.08%
+ *   settling  a linear flux against a wall, at a Peclet number of 5 on 1,500 nodes: 0.7%
+ *   pulled    Fisher's front on 2,000 nodes, after its tail has grown by 200 factors of e: 0.5% short
  */
 export const TUNING = {
   // Target spacings.
@@ -103,21 +107,44 @@ export const TUNING = {
 
   // Sources and inflows.
 
-  partsOfAFeed: 32,
-  depositWidth: 6,
-  depositSpacing: 0.4,
-  depositReach: 3,
-  spacingsAcrossAFeed: 40,
+  /** Under diffusion the last steps of a narrow source are this many to the time it acts. The outfall has 1.1% at 16. */
+  partsOfAFeed: 64,
+  /** Earlier ones, and those at a wall, are this many to the next output. The outfall has 0.57% at 2, the settling 1.3%. */
+  partsToAnOutput: 8,
+  /** A step under diffusion ends when this share of a supply is off an even rate. A brief puff has half as much error again at 0.4. */
   unevenShare: 0.01,
-  faintestTail: 1e-12,
-  steepestTail: 0.2,
-  endOfTail: 1e-10,
-  growthPerSpan: 2,
-  heldDepth: 0.5,
+  /** A release is deposited if it is no wider than this many diffusion lengths. The outfall has 0.64% at 0, in four times the time. */
+  depositWidth: 6,
+  /** The spacing around a deposit, in those lengths. The outfall has 1.2% at 1.5. */
+  depositSpacing: 0.4,
+  /** How many of them that spacing reaches. The outfall has 0.59% at 0. */
+  depositReach: 3,
+  /** The default least spacing is at most a feed's width over this. The mass of a disc is up to 1% off at 16. */
+  spacingsAcrossAFeed: 40,
+
+  // Sides.
+
+  /** A step under diffusion may change the inflow by this share of the scale. The inlet has 1.4% with no such limit. */
   heldChange: 0.1,
+  /** Following nodes that are held may leave their side by this many spacings. The inlet is as good at 2. */
+  heldDepth: 0.5,
+  /** A flux counts as arriving at a wall from this many spacings away. It is `travel`, and was not varied. */
   wallReach: 8,
+  /** At a wall, the flux may cross this many spacings in a step. The nodes on it have half a spacing's mass to give. */
   wallCourant: 0.5,
+  /** Or speed^2 step / diffusion may be this. The settling has 1.9% at 0.8. */
   wallPeclet: 0.2,
+
+  // The tail of a front, in shares of the field's scale.
+
+  /** Errors count in proportion down to this. With no such weights, a pulled front is 3% short by 40 factors of e. */
+  faintestTail: 1e-12,
+  /** It is cut off here, which slows the front by 0.9% at most. With no cut on fine nodes, the pulled front goes 6% too far or more. */
+  endOfTail: 1e-10,
+  /** The cut spares a value that differs from its neighbours by less than this share. At 2 small budgets gain 6% or more. */
+  steepestTail: 0.2,
+  /** The tail may grow by this many factors of e in a span. The pulled front is as good at 1. */
+  growthPerSpan: 2,
 
   // Diffusion.
 

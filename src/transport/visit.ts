@@ -20,9 +20,9 @@ import { gather, gatherPoints, indicesWhere, sequence } from '../numerics/arrays
 import { type Adaption, type Columns, fill, type Inheritance, type Target } from './adapt/adaption.js';
 import { findPatches, worstUnresolved } from './adapt/patches.js';
 import type { Focus } from './adapt/spacing.js';
+import type { Evidence } from './budget/audit.js';
 import type { Equation } from './equation.js';
 import { Delivery } from './forcing/delivery.js';
-import type { FeedAtPlace } from './forcing/feed.js';
 import { GainLimiter } from './forcing/gain-limiter.js';
 import type { Level } from './level.js';
 import type { Phases } from './phases.js';
@@ -40,7 +40,7 @@ export interface Visited {
   readonly decay?: number;
   readonly delivery: Delivery;
   /** The feeds that the nodes do not resolve, each with its worst place. */
-  readonly unresolved: readonly FeedAtPlace[];
+  readonly unresolved: Evidence['unresolved'];
 }
 
 /** The integral of the indicators' size, over what it would be at the target spacings. A floor is added to both. */
@@ -116,16 +116,16 @@ export class Visit implements Target {
     let level = start;
     if (probes.length === 0) return { level, unresolved: [] };
     const all = Float64Array.from(probes.flatMap(({ points }) => [...points]));
-    const { values } = await this.at(all);
-    level = await findPatches(adaption, level, this, all, values, 2 * TUNING.goodEnough);
+    const found = await this.at(all);
+    level = await findPatches(adaption, level, this, all, found, 2 * TUNING.goodEnough);
     let first = 0;
-    const unresolved = probes.flatMap(({ feed, points }): FeedAtPlace[] => {
-      const worst = worstUnresolved(level, points, values.subarray(first, first + points.length / 2));
+    const unresolved = probes.flatMap(({ feed, points, share }): Evidence['unresolved'] => {
+      const worst = worstUnresolved(level, points, found.values.subarray(first, first + points.length / 2));
       first += points.length / 2;
       // Under a flux the probes of an inflow stay on its side, where they meet any shock.
       return worst < 0 || (feed.side && this.tools.equation.flux)
         ? []
-        : [{ feed, place: [points[2 * worst], points[2 * worst + 1]] }];
+        : [{ feed, share, place: [points[2 * worst], points[2 * worst + 1]] }];
     });
     return { level, unresolved };
   }

@@ -1,7 +1,9 @@
 import { distanceSquared, linearAt, walk } from '../../geometry/mesh/half-edges.js';
 import type { Mesh } from '../../geometry/mesh/mesh.js';
-import { type Level, TARGET_SPACING, toEditable, VALUE } from '../level.js';
+import { DILATION, type Level, SOURCES, TARGET_SPACING, toEditable, VALUE } from '../level.js';
 import type { Adaption, Target } from './adaption.js';
+
+type Found = Awaited<ReturnType<Target['at']>>;
 
 const UNRESOLVED_SHARE = 0.4;
 
@@ -9,19 +11,19 @@ const MOST_SEARCHES = 3;
 
 /**
  * Indicators cannot see a patch that lies between the nodes. This adapts a level until it misses none of the target's
- * `values` at the probes by more than the `least` share of its scale, unless its indicators foresee that.
+ * values at the probes by more than the `least` share of its scale, unless its indicators foresee that.
  */
 export async function findPatches(
   adaption: Adaption,
   start: Level,
   target: Target,
   probes: Float64Array,
-  values: Float64Array,
+  columns: Found,
   least: number,
 ): Promise<Level> {
   let level = start;
   for (let search = 0; search < MOST_SEARCHES; search++) {
-    const patched = withMissedPatches(level, probes, values, least, adaption);
+    const patched = withMissedPatches(level, probes, columns, least, adaption);
     const isLast = !patched || patched.liveCount - level.mesh.count < 4;
     if (patched || search === 0)
       level = await settle(adaption, patched ? adaption.freeze(patched, target) : level, target);
@@ -46,11 +48,12 @@ export async function settle(adaption: Adaption, start: Level, target: Target): 
 export function withMissedPatches(
   level: Level,
   probes: Float64Array,
-  values: Float64Array,
+  columns: Found,
   least: number,
   { rules, spare }: Adaption,
 ): Mesh | null {
   const { mesh: frozen } = level;
+  const { values, sources, dilation } = columns;
   const worstIn = new Map<number, { probe: number; miss: number }>();
   for (let probe = 0; probe < values.length; probe++) {
     const triangle = frozen.locate(probes[2 * probe], probes[2 * probe + 1]);
@@ -72,6 +75,8 @@ export function withMissedPatches(
     const [x, y] = probes.subarray(2 * probe, 2 * probe + 2);
     const node = mesh.insert(walk(mesh, triangle, x, y), x, y);
     mesh.columns[VALUE][node] = values[probe];
+    mesh.columns[SOURCES][node] = sources?.[probe] ?? 0;
+    mesh.columns[DILATION][node] = dilation?.[probe] ?? 0;
     mesh.columns[TARGET_SPACING][node] = rules.maxSpacing;
   }
   return mesh;

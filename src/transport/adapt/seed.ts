@@ -61,7 +61,7 @@ export async function adaptTo(adaption: Adaption, mesh: Mesh, target: Target, se
   for (const count of [2 ** 16, 2 ** 20]) {
     level = await settle(adaption, level, target);
     const probes = scatter(mesh.box, count, random);
-    const patched = withMissedPatches(level, probes, (await target.at(probes)).values, 1e-3, adaption);
+    const patched = withMissedPatches(level, probes, await target.at(probes), 1e-3, adaption);
     if (patched) level = await settle(adaption, adaption.freeze(patched, target), target);
     if (level.bounds[1] > level.bounds[0]) break;
   }

@@ -7,17 +7,23 @@ import { TUNING } from '../tuning.js';
 
 /** A flux below this share of the field's greatest is none to a wall. */
 const FAINT = 1e-4;
-const MOST_SCALING = 0.25;
 const MOST_ROUNDS = 50;
 
-/** The least spacing of the nodes that bring a flux to a wall, or will within a span; Infinity if there are none. */
-export function spacingAtWalls({ frame, flux }: Model, { mesh, values, spacings }: Level): number {
-  let least = Infinity;
+/**
+ * The least spacing of the nodes that bring a flux to a wall, or will within a span; Infinity if there are none. `speed` is
+ * that at which the flux carries mass there, which may far exceed the speed of its characteristics.
+ */
+export function fluxAtWalls(
+  { frame, flux }: Model,
+  { mesh, values, spacings }: Level,
+): { spacing: number; speed: number } {
+  let [least, speed] = [Infinity, 0];
   for (const axis of flux ? ([0, 1] as const) : []) {
     const { open, periodic } = axis === 0 ? frame.x : frame.y;
     if (open || periodic) continue;
     const across = new Float64Array(mesh.count);
     flux?.[axis === 0 ? 'x' : 'y'].evaluate({ x: 0, y: 0, t: 0, u: values }, across, mesh.count);
+    speed = Math.max(speed, (largest(across) * (axis === 0 ? frame.x : frame.y).scale) / largest(values) || 0);
     const faint = FAINT * largest(across);
     for (let node = 0; node < mesh.count; node++) {
       const room = halfAlong(frame, axis) - Math.abs(mesh.points[2 * node + axis]);
@@ -25,7 +31,7 @@ export function spacingAtWalls({ frame, flux }: Model, { mesh, values, spacings 
         least = Math.min(least, spacings[node]);
     }
   }
-  return least;
+  return { spacing: least, speed: Number.isFinite(speed) ? speed : 0 };
 }
 
 export function isOnAWall({ frame }: Model, { normals }: BoundaryQuadrature, point: number): boolean {
@@ -35,7 +41,7 @@ export function isOnAWall({ frame }: Model, { normals }: BoundaryQuadrature, poi
 /**
  * Characteristics pass a wall as if the field went on beyond it. So what they took out through it is put back there, and
  * what they brought in is taken away again. The quadrature errs alike in every step, which would add up without end, so
- * within reason its masses are scaled to what the steps left `missing`.
+ * its masses are scaled, by up to their own size, to what the steps left `missing`.
  */
 export function returnThroughWalls(
   model: Model,
@@ -49,7 +55,7 @@ export function returnThroughWalls(
   if (onWalls.length === 0) return level.values;
   const passed = Float64Array.from(onWalls, (i) => sums.outflow[i] - sums.inflow[i]);
   const [net, gross] = passed.reduce(([sum, size], mass) => [sum + mass, size + Math.abs(mass)], [0, 0]);
-  const share = Math.max(-MOST_SCALING, Math.min(MOST_SCALING, (missing - net) / gross || 0));
+  const share = Math.max(-1, Math.min(1, (missing - net) / gross || 0));
   const masses = passed.map((mass) => mass + share * Math.abs(mass));
   const values = deposit(model, level, gatherPoints(quadrature.points, onWalls), masses);
   if (level.bounds[0] >= 0) borrowInwards(level, values);
@@ -73,4 +79,5 @@ function borrowInwards({ mesh: { rings, ringStarts }, weights }: Level, values: 
     }
     owing = [...lenders].filter((node) => values[node] < 0);
   }
+  for (const node of owing) values[node] = 0;
 }

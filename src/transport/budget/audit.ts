@@ -1,6 +1,6 @@
 import { rangeOf } from '../../geometry/range.js';
 import type { Equation } from '../equation.js';
-import type { FeedAtPlace } from '../forcing/feed.js';
+import type { Feed, FeedAtPlace } from '../forcing/feed.js';
 import type { TransportProblem } from '../problem.js';
 import { budgetOf, type State } from '../state.js';
 import { findTail } from '../terms/growth.js';
@@ -12,8 +12,8 @@ export interface Evidence {
   readonly throughWalls: number;
   readonly stencils: number;
   readonly unsolved: number;
-  /** Feeds that the nodes do not resolve, and those that were not searched to the end. */
-  readonly unresolved: readonly FeedAtPlace[];
+  /** Feeds that the nodes do not resolve, with the share of each that came in the span, and those that were not searched to the end. */
+  readonly unresolved: readonly (FeedAtPlace & { readonly share: number })[];
   readonly unsearched: readonly FeedAtPlace[];
 }
 
@@ -26,17 +26,28 @@ const DRIFT_WITH_FLUX = 0.02;
 const EARLY = 0.2;
 /** The spacing over the length in which a front's tail falls by a factor of e. */
 const COARSEST_TAIL = 1.5;
+const UNRESOLVED = 0.05;
 const UNSOLVED = 0.25;
 
 /** Gives the warnings that a run calls for, each once. */
 export class Audit {
+  private readonly unresolvedShares = new Map<Feed, number>();
   private readonly told = new Set<unknown>();
 
   constructor(
     private readonly problem: TransportProblem,
     private readonly equation: Equation,
     private readonly notice: (message: string) => void,
-  ) {}
+  ) {
+    for (const { formula, side, isBlank } of equation.feeds) {
+      if (formula.roughness() || side || !isBlank) continue;
+      this.warn(
+        'function',
+        'The source is zero wherever it was sampled. A JavaScript function cannot be searched, so a small or brief ' +
+          'one may be missed. Write it as a formula in text.',
+      );
+    }
+  }
 
   check(state: State, evidence: Evidence): void {
     const { time, flux, interpolation } = this.problem;
@@ -60,11 +71,12 @@ export class Audit {
           'That is right for a mixing ratio. If u is an amount for each unit of area, set "form": "conservative".',
       );
     }
-    for (const { feed, place } of evidence.unresolved) {
-      this.warn(
-        feed,
-        `${this.describe({ feed, place }, state)} is finer than the nodes resolve. ${this.remedy(state)}`,
-      );
+    for (const found of evidence.unresolved) {
+      // A step that ends just after a feed begins holds a sliver of it, which is no matter.
+      const share = (this.unresolvedShares.get(found.feed) ?? 0) + found.share;
+      this.unresolvedShares.set(found.feed, share);
+      if (share > UNRESOLVED)
+        this.warn(found.feed, `${this.describe(found, state)} is finer than the nodes resolve. ${this.remedy(state)}`);
     }
     for (const found of evidence.unsearched) {
       const remedy = `${found.feed.formula.uses('t') ? 'Shorten time.step, or g' : 'G'}ive it fewer or wider features.`;

@@ -12,7 +12,7 @@ import type { PlannedSpan } from '../span.js';
 import type { State } from '../state.js';
 import { TUNING } from '../tuning.js';
 import { deposit } from './deposit.js';
-import { type Feed, type FeedAtPlace, massOf, placeOf, type Supply, steepCells } from './feed.js';
+import { type Feed, type FeedAtPlace, massOf, placeOf, type Supply, shareOf, steepCells } from './feed.js';
 import { focusOn } from './focus.js';
 import { seenWidth } from './pace.js';
 import { type Particles, particlesOf } from './particles.js';
@@ -26,6 +26,8 @@ const LEAST_PARTICLES = 128;
 export interface Probes {
   readonly feed: Feed;
   readonly points: Float64Array;
+  /** Of all that the feed brings in the run. */
+  readonly share: number;
 }
 
 function heavyPoints({ points, exitTimes, masses }: Particles): Float64Array {
@@ -108,7 +110,7 @@ export class Delivery {
 
   /**
    * The mass that the source adds along the paths, given what the nodes saw of it. Releases count by their own integral,
-   * so that a miss shows as an error. A reaction is known at the nodes only, and would have undone part of a miss.
+   * so that a miss shows as an error. A reaction is known at the nodes only, and a stiff one would have undone most of a miss.
    */
   booked(level: Level, seen: number): number {
     const { equation, window } = this;
@@ -134,7 +136,7 @@ export class Delivery {
       this.probes.find(({ feed }) => feed.kind === 'release')?.points as Float64Array,
     );
     const z = (slopes.reduce((sum, slope) => sum + slope, 0) / slopes.length) * (window[1] - window[0]);
-    return seen + (own - integrate(level.weights, sources)) * (z < 0 ? Math.expm1(z) / z : 1);
+    return seen + (own - integrate(level.weights, sources)) * Math.min(1, 1 / Math.max(0, -z));
   }
 
   private probesOf(supply: Supply): Probes[] {
@@ -153,7 +155,7 @@ export class Delivery {
       const room = (at % 2 ? frame.halfY : frame.halfX) - (settings.nodes.minSpacing * frame.y.scale) / 2;
       return Math.max(-room, Math.min(room, place));
     });
-    return inside.length > 0 ? [{ feed: supply.feed, points: inside }] : [];
+    return inside.length > 0 ? [{ feed: supply.feed, points: inside, share: shareOf(supply) }] : [];
   }
 
   /** d source / du at points of a level, at the end of the window. */

@@ -24,6 +24,8 @@ export class Feed {
   readonly activeTime: number;
   /** Its integral over the run, per unit of the domain's area or the side's length. */
   readonly amount: number;
+  /** True if it was zero at every sample of the run. */
+  readonly isBlank: boolean;
   /** The range of its values over the run, or 0 for a reaction, whose values are not known beforehand. */
   private readonly range: number = 0;
   private known: { formula: Formula; key: string; survey: Survey }[] = [];
@@ -43,6 +45,7 @@ export class Feed {
     const slope = (cell: Cell): number => Math.hypot(...[0, 1].map((axis) => this.slopeOf(cell, axis)));
     this.width = (2 * size) / cells.reduce((sum, cell) => sum + slope(cell) * cell.volume, 0) || Infinity;
     this.activeTime = (duration[1] - duration[0]) * (whole.unsearched ? 1 : Math.min(1, whole.size / size || 1));
+    this.isBlank = whole.range === 0 && whole.base === 0;
     this.amount = kind === 'reaction' ? 0 : whole.size * (duration[1] - duration[0]);
     if (kind !== 'reaction') this.range = whole.range;
   }
@@ -109,6 +112,11 @@ export interface Supply {
 /** The mass that a source adds, in the frame's units. */
 export function massOf({ feed: { frame }, window, survey }: Supply, mean = survey.mean): number {
   return mean * 4 * frame.halfX * frame.halfY * (window[1] - window[0]);
+}
+
+/** The share of all that its feed brings in the run. */
+export function shareOf({ feed: { amount, activeTime }, window, survey }: Supply): number {
+  return (window[1] - window[0]) * (amount > 0 ? survey.size / amount : 1 / activeTime);
 }
 
 /** The cells in which it could cross its whole range within this distance, or this time. */

@@ -74,21 +74,18 @@ export class Pace {
     start: number,
     output: number,
     diffusivity: number,
-    speed: number,
   ): { end: number; longest: number; shortest: number; since: number } {
     const limits = { end: this.step[1], longest: Infinity, shortest: 0, since: this.step[0] };
-    for (const supply of diffusivity > 0 || speed > 0 ? this.sharp : []) {
+    for (const supply of diffusivity > 0 || this.equation.flux ? this.sharp : []) {
       const { width, activeTime, kind } = supply.feed;
       if (supply.survey.size === 0) continue;
       const { end, share, lastActive } = evenStretch(supply, start);
       limits.since = Math.max(limits.since, lastActive);
       limits.end = Math.min(limits.end, end);
-      if (share < 2 * TUNING.unevenShare || kind === 'inflow') continue;
+      if (share < 2 * TUNING.unevenShare || kind === 'inflow' || diffusivity === 0) continue;
       const part = activeTime / TUNING.partsOfAFeed;
-      const forDiffusion = Math.max(part, (output - start) / 4, width ** 2 / (4 * diffusivity));
-      const forFlux =
-        Math.max(width / 2, this.equation.settings.nodes.minSpacing * this.equation.frame.y.scale) / speed;
-      limits.longest = Math.min(limits.longest, forDiffusion, forFlux);
+      const forDiffusion = Math.max(part, (output - start) / TUNING.partsToAnOutput, width ** 2 / (4 * diffusivity));
+      limits.longest = Math.min(limits.longest, forDiffusion);
       limits.shortest = Math.max(limits.shortest, part / 2);
     }
     return limits;

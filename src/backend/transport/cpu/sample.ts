@@ -73,7 +73,7 @@ export async function sample(upstream: Upstream, points: Float64Array, times?: F
   const growth = span.dilates ? new Float64Array(points.length / 2) : undefined;
   const paths = startPaths(points);
   if (taken > 0) tracer.trace({ ...paths, growth }, { from: until, to: stepStart, substeps: span.substeps });
-  const departures = model.source && !span.speeds ? paths.points.slice() : paths.points;
+  const departures = model.source ? paths.points.slice() : paths.points;
   if (model.follows && taken > 1) {
     tracer.trace(paths, { from: stepStart, to: span.start, substeps: (taken - 1) * span.substeps });
   }
@@ -115,15 +115,23 @@ async function carryForward(
 
   const before = model.source ? values.slice() : values;
   if (model.source && taken > 0) {
+    // Under a flux a value comes from its foot, and drifts across the paths of the flow.
+    const drifts =
+      flux &&
+      departures.map((place, at) => {
+        const duration = (typeof until === 'number' ? until : until[at >> 1]) - stepStart;
+        return (at % 2 ? model.frame.y : model.frame.x).confine(place - feet[at]) / duration || 0;
+      });
     const carry = (chosen: Int32Array, starts: Float64Array, from: number | Float64Array, substeps: number): void => {
-      const carried = { ...startPaths(gatherPoints(starts, chosen)), values: gather(values, chosen) };
+      const own = drifts && gatherPoints(drifts, chosen);
+      const carried = { ...startPaths(gatherPoints(starts, chosen)), values: gather(values, chosen), drifts: own };
       const to = typeof until === 'number' ? until : gather(until, chosen);
       tracer.trace(carried, { from, to, substeps, passesSides: true, scale: upstream.field.scale });
       scatter(carried.values, chosen, values);
     };
     carry(
       indicesWhere(values.length, (i) => inside[i] !== NONE),
-      departures,
+      flux ? feet : departures,
       stepStart,
       span.substeps,
     );

@@ -89,6 +89,8 @@ export class SourceIntegrator {
   private readonly halves = new Float64Array(BLOCK);
   private readonly remainders = new Float64Array(BLOCK);
   private readonly predicted = new Float64Array(BLOCK);
+  /** How far the two middle stages disagree. The main estimate alone may vanish by chance. */
+  private readonly doubts = new Float64Array(BLOCK);
   private readonly gains = new Float64Array(BLOCK);
 
   constructor(
@@ -154,7 +156,7 @@ export class SourceIntegrator {
 
   /** In gains g over the first value: dg/dt = slope g + remainder. */
   private takeSteps(count: number): void {
-    const { source, first, middle, last, slopes, halves, remainders, predicted, gains } = this;
+    const { source, first, middle, last, slopes, halves, remainders, predicted, gains, doubts } = this;
     const { dt } = this.box;
     this.slope.evaluate(middle, slopes, count);
     source.evaluate(first, first.rate, count);
@@ -174,6 +176,7 @@ export class SourceIntegrator {
     if (source.uses('u')) source.evaluate(middle, middle.rate, count);
     for (let k = 0; k < count; k++) {
       const remainder = middle.rate[k] - slopes[k] * halves[k] * remainders[k];
+      doubts[k] = 2 * halves[k] * Math.abs(remainder - remainders[k]);
       remainders[k] += remainder - 2 * first.rate[k];
       predicted[k] = halves[k] * (slopes[k] * gains[k] + 2 * remainder);
       last.u[k] = first.u[k] + predicted[k];
@@ -202,7 +205,7 @@ export class SourceIntegrator {
       const allowed =
         (this.slopes[k] > 0 ? GROWING_SHARE : 1) * absolute +
         leniency * (RELATIVE_ERROR * Math.abs(gains[k]) + rounding);
-      const excess = Math.abs(gains[k] - this.predicted[k]) / allowed;
+      const excess = Math.max(Math.abs(gains[k] - this.predicted[k]), this.doubts[k]) / allowed;
       const isRough = lengths[k] > SHORTEST_SEGMENT && !(2 * box.dt[k] * box.rate[k] <= absolute + rounding);
       const isAccepted = trial >= MOST_TRIALS || (!isRough && (excess <= 1 || lengths[k] < 1e-30));
       let factor = isRough ? 0.5 : excess < 0.008 ? 4 : Math.max(0.2, 0.8 / Math.cbrt(excess)) || 0.2;

@@ -13,6 +13,8 @@ export interface Paths {
   readonly exitTimes: Float64Array;
   /** If they are given, the source acts on them. */
   readonly values?: Float64Array;
+  /** A velocity of each path's own, as pairs, beside the flow's: the speed of its characteristic. */
+  readonly drifts?: Float64Array;
   /** If it is given, the integral of div v along each path is added to it. */
   readonly growth?: Float64Array;
 }
@@ -79,7 +81,7 @@ export class Tracer {
       }
       const arcs = { count, now, firstRate, lastRate: rate, change, starts, steps };
       for (let taken = 0; taken < substeps; taken++) {
-        this.sumStages(taken, inStep, count, paths.growth !== undefined);
+        this.sumStages(taken, inStep, count, paths.growth !== undefined, paths.drifts?.subarray(2 * first));
         source?.integrate(arcs, taken, (values as Float64Array).subarray(first), leg.scale ?? 0);
         this.move(paths, first, count, taken, leg.passesSides ?? false);
       }
@@ -90,11 +92,11 @@ export class Tracer {
     }
   }
 
-  private sumStages(taken: number, inStep: boolean, count: number, grows: boolean): void {
+  private sumStages(taken: number, inStep: boolean, count: number, grows: boolean, drifts?: Float64Array): void {
     const { now, stage, change, starts, steps, times } = this;
     const { flow, frame } = this.model;
     const { x: xAxis, y: yAxis } = frame;
-    if (!flow) return;
+    if (!flow && !drifts) return;
     for (let i = 0; i < count; i++) {
       stage.x[i] = xAxis.confine(now.x[i]);
       stage.y[i] = yAxis.confine(now.y[i]);
@@ -107,7 +109,11 @@ export class Tracer {
       const ahead = STAGE_TIMES[k + 1];
       const { x: vx, y: vy } = k === 0 ? this.firstRate : this.rate;
       const divergence = grows && k === 2 ? this.divergence : undefined;
-      flow.velocityAt({ count, x: stage.x, y: stage.y, t, vx, vy, divergence });
+      flow?.velocityAt({ count, x: stage.x, y: stage.y, t, vx, vy, divergence });
+      for (let i = 0; drifts && i < count; i++) {
+        vx[i] = (flow ? vx[i] : 0) + drifts[2 * i];
+        vy[i] = (flow ? vy[i] : 0) + drifts[2 * i + 1];
+      }
       for (let i = 0; i < count; i++) {
         const dx = steps[i] * vx[i];
         const dy = steps[i] * vy[i];

@@ -70,7 +70,7 @@ export class GpuTransport implements TransportBackend {
 
   async load(field: Field, span: TimeSpan): Promise<ResidentField> {
     const { model, gpu, passes, tables } = this.device;
-    const normalisation = normalise(field);
+    const normalisation = normalise(model, field);
     if (span.steps > 0 && !(normalisation.unit < MOST_SCALE && normalisation.unit > 1 / MOST_SCALE)) {
       throw new NeedsCpu(
         'The values are beyond the range of f32, so the steps are taken on the CPU. Choose other units for u.',

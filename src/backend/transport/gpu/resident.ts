@@ -61,7 +61,7 @@ export class GpuField implements ResidentField {
     private readonly field: Field,
     private readonly span: TimeSpan,
   ) {
-    this.normalisation = normalise(field);
+    this.normalisation = normalise(device.model, field);
     this.upstream = Promise.resolve(field.values);
   }
 

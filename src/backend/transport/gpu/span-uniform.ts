@@ -8,6 +8,8 @@ const HEADER_WORDS = 36;
 const SPEEDS_AT = HEADER_WORDS + 4 * CONSTANT_ROWS;
 export const SPAN_BYTES = 4 * (SPEEDS_AT + 4 * (SPEED_INTERVALS + 2));
 
+const NEAR_ZERO = 16;
+
 /** The device holds (value - offset) / unit. */
 export interface Normalisation {
   readonly offset: number;
@@ -25,9 +27,13 @@ export interface Places {
   readonly cellsAt: number;
 }
 
-/** It brings the values to a range of about 1. Zero stays zero if it is in range, so faint tails survive. */
-export function normalise({ bounds, scale }: Field): Normalisation {
-  return { offset: originOf(bounds), unit: scale || 1 };
+/**
+ * It brings the values to a range of about 1. Zero stays zero if it is in range, so faint tails survive, and also if a
+ * reaction may take the values there and few digits are lost by that.
+ */
+export function normalise({ source }: Model, { bounds, scale }: Field): Normalisation {
+  const offset = originOf(bounds);
+  return { offset: source?.uses('u') && Math.abs(offset) < NEAR_ZERO * scale ? 0 : offset, unit: scale || 1 };
 }
 
 export function packSpan(
@@ -39,7 +45,7 @@ export function packSpan(
 ): Float32Array {
   const { frame, flow } = model;
   const { mesh, scale, bounds } = field;
-  const { offset, unit } = normalise(field);
+  const { offset, unit } = normalise(model, field);
   const axes = [frame.x, frame.y];
   const reals = [
     ...(['half', 'periodic', 'open'] as const).flatMap((name) => axes.map((axis) => Number(axis[name]))),
