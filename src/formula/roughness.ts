@@ -59,7 +59,7 @@ class Intervals {
       case 'divide':
         return this.product(a, this.reciprocal(b));
       case 'power':
-        return this.curved('exp', this.product(b, this.logarithm(this.size(a))));
+        return this.power(a, b);
       case 'exp':
       case 'sinh':
       case 'tanh':
@@ -178,6 +178,13 @@ class Intervals {
   private curved(operation: Operation, a: Enclosure): Enclosure {
     const isWide = this.of('less', SMOOTH_RANGE, this.width(a));
     return this.inherit(this.of(operation, a.low), this.of(operation, a.high), a, isWide);
+  }
+
+  /** A negative base has a power of either sign, unless the exponent is known to be even or to allow no such base. */
+  private power(a: Enclosure, b: Enclosure): Enclosure {
+    const size = this.curved('exp', this.product(b, this.logarithm(this.size(a))));
+    if (b.low.kind === 'constant' && Math.abs(b.low.value % 2) !== 1) return size;
+    return { ...size, low: this.of('select', this.of('less', a.low, 0), this.of('negate', size.high), size.low) };
   }
 
   /** Taylor's bound about the middle. */

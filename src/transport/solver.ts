@@ -7,10 +7,11 @@ import { rangeOf } from '../geometry/range.js';
 import { Adaption, type Target } from './adapt/adaption.js';
 import { adaptTo, seedLevel } from './adapt/seed.js';
 import { Audit } from './budget/audit.js';
-import { integrate } from './budget/mass.js';
+import { withStencils } from './budget/books.js';
+import { massOf } from './budget/mass.js';
 import { buildEquation } from './equation.js';
 import { BackendFailover } from './failover.js';
-import { type Level, toEditable } from './level.js';
+import { toEditable } from './level.js';
 import { Phases } from './phases.js';
 import type { PointValues, TransportProblem } from './problem.js';
 import type {
@@ -25,7 +26,7 @@ import type {
 import { stillSpan } from './span.js';
 import { budgetOf, FIRST_TOTALS, fromFormat1, restoreState, type State, storeState } from './state.js';
 import { chooseStepAndDiffusion } from './step-choice.js';
-import { catchUp, Stepper, type Tools, withStencils } from './stepper.js';
+import { catchUp, Stepper, type Tools } from './stepper.js';
 import { TUNING } from './tuning.js';
 
 const SAMPLES_AT_ONCE = 2 ** 17;
@@ -274,10 +275,6 @@ class Solver implements TransportSolver {
       this.tools.phases.enter(null);
     }
   }
-}
-
-function massOf({ weights, values }: Level): number {
-  return integrate(weights, values);
 }
 
 function knownField(time: number, valuesAt: PointValues): Target {

@@ -1,24 +1,19 @@
 import { GridFlow } from '../backend/transport/flow/grid-flow.js';
 import type { TimeSpan } from '../backend/transport/types.js';
-import { RunError } from '../errors.js';
 import { rangeOf, union } from '../geometry/range.js';
 import { OpenSides } from './boundary/inflow.js';
-import { fluxAtWalls } from './boundary/wall.js';
 import { planBoundaryQuadrature } from './budget/boundary-flux.js';
 import type { Equation } from './equation.js';
 import { Pace } from './forcing/pace.js';
 import type { Timetable } from './solver-types.js';
 import type { State } from './state.js';
-import { longestSpread, planDiffusion, spectralRadiusOf } from './terms/diffusion.js';
+import { chooseStepLength, type Situation } from './step-length.js';
+import { planDiffusion, spectralRadiusOf } from './terms/diffusion.js';
 import { Speeds } from './terms/flux.js';
-import { findTail } from './terms/growth.js';
 import { FlowProbes, MOST_SUBSTEPS } from './terms/velocity.js';
 import { spacingAtAShock } from './terms/viscosity.js';
 import { TUNING } from './tuning.js';
 
-const MOST_FLUX_PARTS = 1e6;
-/** Diffusion is stable at any length, so its parts are at least this share of the step so far. That bounds their number. */
-const LEAST_DIFFUSION_PART = 1 / 16;
 /** Nodes times Runge-Kutta steps in one span. It bounds the wait for an interrupt. */
 const MOST_WORK = 2 ** 24;
 
@@ -73,8 +68,6 @@ class Planner {
   private readonly probes: FlowProbes;
   private readonly sides: OpenSides;
   private readonly pace: Pace;
-  /** The time in which the tail of a front grows by a factor of e, or Infinity. */
-  private readonly tailTime: number;
 
   constructor(
     private readonly equation: Equation,
@@ -87,9 +80,6 @@ class Planner {
     this.shockSpacing = spacingAtAShock(equation.frame, equation.settings.nodes);
     this.probes = new FlowProbes(equation, state.level, this.maxSpacing / 2, this.diffusivity > 0);
     this.sides = new OpenSides(equation, state.level);
-    const tail = this.diffusivity > 0 ? findTail(equation, state.level, this.start) : null;
-    const finest = equation.settings.nodes.minSpacing * equation.frame.y.scale;
-    this.tailTime = tail ? Math.max(1 / tail.rate, finest ** 2 / this.diffusivity) : Infinity;
     const { steps } = state.totals;
     this.pace = new Pace(equation, state.level.bounds, [timetable.timeAfter(steps), timetable.timeAfter(steps + 1)]);
   }
@@ -100,23 +90,28 @@ class Planner {
     const goal = this.timetable.timeAfter(totals.steps + 1);
     await this.load(start, start);
     const firstSpeeds = await this.speedsAt([start, (start + goal) / 2, goal]);
-    const output = this.timetable.timeAfter(this.timetable.stopAfter(totals.steps));
-    const limits = this.pace.limits(start, output, this.diffusivity);
-    const atWalls = this.stepAtWalls(output, firstSpeeds);
-    const longest = Math.min(
-      limits.longest,
-      atWalls,
-      TUNING.growthPerSpan * this.tailTime,
-      this.longestStep(goal, limits, firstSpeeds),
-    );
-    const candidates = await this.followingInflow(longest, limits.end);
+    const situation: Situation = {
+      equation,
+      level,
+      start,
+      step: [this.timetable.timeAfter(totals.steps), goal],
+      output: this.timetable.timeAfter(this.timetable.stopAfter(totals.steps)),
+      diffusivity: this.diffusivity,
+      strainRate: this.diffusivity > 0 ? probes.strainRate(start) || 0 : 0,
+      speeds: firstSpeeds,
+    };
+    const length = await chooseStepLength(situation, this.pace, this.sides);
+    const candidates = this.candidates(length.longest, length.end);
+    await this.load(start, start);
     const step = candidates.timeAfter(1) - start;
     const spread = this.diffusivity * Math.max(step + totals.diffusionLag, totals.lifetime);
     const held = spread > 0 ? this.sides.held(start, spread) : undefined;
     const courant = equation.follows ? 0 : step * probes.courantRate(start, firstSpeeds?.fastest ?? 0);
     const outruns = courant > TUNING.outrun && (!firstSpeeds || totals.lifetime < 2 * step);
-    const isSingle = outruns || this.pace.needsEveryVisit || atWalls < Infinity;
-    const most = isSingle ? 1 : Math.min(this.mostSteps(step), TUNING.travel / courant);
+    const isSingle = outruns || this.pace.needsEveryVisit;
+    const most = isSingle
+      ? 1
+      : Math.min(this.mostSteps(step), TUNING.travel / courant, length.longestSpan / step + 1e-6);
     const { steps, substeps, accurate, stretches } = await this.march(
       candidates,
       Math.min(candidates.count, most),
@@ -162,61 +157,6 @@ class Planner {
     return new Speeds(fluxSlopes, frame, range, this.start, this.shockSpacing, this.diffusivity);
   }
 
-  /** The longest step that keeps shocks at their speed, and the splitting of diffusion from the rest accurate. */
-  private longestStep(goal: number, { shortest, since }: { shortest: number; since: number }, speeds?: Speeds): number {
-    const { start, diffusivity } = this;
-    const { level, totals } = this.state;
-    const whole = goal - this.timetable.timeAfter(totals.steps);
-    const finest = speeds ? rangeOf(level.targetSpacing)[0] : 0;
-    const forFlux = speeds
-      ? (TUNING.courant * Math.max(finest, this.shockSpacing)) / Math.max(speeds.fastest, speeds.variation)
-      : Infinity;
-    if (forFlux < whole / MOST_FLUX_PARTS) {
-      throw new RunError(
-        `At t = ${start} the flux is so fast that one step would need over a million parts. ` +
-          'Check the flux and the range of u, or raise nodes.minSpacing.',
-      );
-    }
-    if (diffusivity === 0) return forFlux;
-    const spread = Math.max(longestSpread(level), TUNING.spreadAtAShock * finest ** 2);
-    const forDiffusion = Math.min(
-      Math.max(spread / diffusivity, shortest),
-      TUNING.strainPerStep / (this.probes.strainRate(start) || 0),
-    );
-    return Math.min(
-      forFlux,
-      Math.max(forDiffusion, LEAST_DIFFUSION_PART * (start - since), 1e-12 * (Math.abs(start) + whole)),
-    );
-  }
-
-  /** What a wall stops is put back after each step, so diffusion must spread it, or it must fit in one row of nodes. */
-  private stepAtWalls(output: number, speeds?: Speeds): number {
-    const { spacing, speed } = fluxAtWalls(this.equation, this.state.level);
-    if (!speeds || spacing === Infinity) return Infinity;
-    const fastest = Math.max(speeds.fastest, speed);
-    const layerTime = (TUNING.wallPeclet * this.diffusivity) / fastest ** 2;
-    const rowTime = (TUNING.wallCourant * spacing) / fastest;
-    // A layer that the nodes resolve is wrong by the latest step's share, but soon forgets the earlier ones.
-    const least = this.diffusivity > spacing * fastest ? layerTime / 8 : rowTime;
-    return Math.max(least, Math.min(Math.max(layerTime, rowTime), (output - this.start) / TUNING.partsToAnOutput));
-  }
-
-  /** Diffusion holds a side at the value that it had after the last step, so a step ends before the inflow is far from that. */
-  private async followingInflow(longest: number, latest: number): Promise<Candidates> {
-    const { start, diffusivity, equation, timetable } = this;
-    let candidates = this.candidates(longest, latest);
-    if (diffusivity === 0 || equation.flux) return candidates;
-    const { steps } = this.state.totals;
-    const finest = (equation.settings.nodes.minSpacing * equation.frame.y.scale) ** 2 / diffusivity;
-    const shortest = Math.max(finest, (timetable.timeAfter(steps + 1) - timetable.timeAfter(steps)) / 256);
-    for (let end = candidates.timeAfter(1); end - start > shortest; end = candidates.timeAfter(1)) {
-      await this.load(start, end);
-      if (!(await this.sides.hasJumped((start + end) / 2)) && !(await this.sides.hasJumped(end))) break;
-      candidates = this.candidates(longest, start + (end - start) / 2);
-    }
-    return candidates;
-  }
-
   private candidates(longestStep: number, latest: number): Candidates {
     const { start, timetable } = this;
     const { flow } = this.equation;
@@ -242,10 +182,7 @@ class Planner {
     if ((flux && source) || (laplacianStencil && follows && flow)) return 1;
     // Following nodes hold a field that is only carried as well as they ever did.
     if (follows && !source && this.diffusivity === 0) return TUNING.mostSteps;
-    return Math.min(
-      TUNING.mostSteps,
-      Math.min(this.state.totals.lifetime, TUNING.growthPerSpan * this.tailTime) / step + 1e-6,
-    );
+    return Math.min(TUNING.mostSteps, this.state.totals.lifetime / step + 1e-6);
   }
 
   /** Follows the probes step by step, until the nodes would be stretched too far or the flow brings in something new. */

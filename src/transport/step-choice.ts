@@ -1,5 +1,5 @@
 import { rangeOf, union } from '../geometry/range.js';
-import { evenSample, gather, gatherPoints, largest, sequence } from '../numerics/arrays.js';
+import { evenSample, gather, gatherPoints, sequence } from '../numerics/arrays.js';
 import { OpenSides } from './boundary/inflow.js';
 import type { Equation } from './equation.js';
 import type { Level } from './level.js';
@@ -8,20 +8,31 @@ import { Speeds } from './terms/flux.js';
 import { spacingAtAShock, vanishingViscosity, viscosityNotice } from './terms/viscosity.js';
 import { TUNING } from './tuning.js';
 
-/** The inflow is looked at this often for the values that the step and the viscosity must serve. */
-const LOOKS_AT_INFLOW = 38;
 const MOST_OWN_STEPS = 1e5;
+const MOST_STEPS_FOR_DECAY = 512;
 const PROBES = 256;
 
-/** The greatest |d source / du| among the first values. */
-function reactionRate({ source, frame, duration }: Equation, { mesh, values }: Level): number {
-  if (!source?.uses('u')) return 0;
+/**
+ * The step that keeps the splitting of a reaction from the other terms accurate. Growth drives fronts at any rate, while a
+ * decay that is much faster than the run is over at once, so its stiffness costs nothing more.
+ */
+function stepForReaction({ source, frame, duration }: Equation, { mesh, values, bounds }: Level): number {
+  if (!source?.uses('u')) return Infinity;
   const nodes = evenSample(sequence(0, mesh.count), PROBES);
   const points = frame.toUser(gatherPoints(mesh.points, nodes));
   const [x, y] = [0, 1].map((axis) => Float64Array.from(nodes, (_, i) => points[2 * i + axis]));
-  const rates = new Float64Array(nodes.length);
-  source.derivative('u').evaluate({ x, y, t: duration[0], u: gather(values, nodes) }, rates, nodes.length);
-  return largest(rates.filter(Number.isFinite));
+  const between = x.map((_, i) => bounds[0] + ((i * Math.SQRT2) % 1) * (bounds[1] - bounds[0]));
+  const [least, most] = rangeOf(
+    [gather(values, nodes), between].flatMap((u) => {
+      source.derivative('u').evaluate({ x, y, t: duration[0], u }, u, u.length);
+      return [0, ...u.filter(Number.isFinite)];
+    }),
+  );
+  const forDecay = Math.max(
+    TUNING.reactionPerStep / Math.abs(least),
+    (duration[1] - duration[0]) / MOST_STEPS_FOR_DECAY,
+  );
+  return Math.min(forDecay, TUNING.reactionPerStep / Math.abs(most));
 }
 
 /**
@@ -39,15 +50,11 @@ export async function chooseStepAndDiffusion(
   const spacing = spacingAtAShock(frame, settings.nodes);
   let speeds = { fastest: 0, variation: 0 };
   if (fluxSlopes) {
-    const looks = Array.from(
-      { length: LOOKS_AT_INFLOW },
-      (_, k) => time.start + (duration * k) / (LOOKS_AT_INFLOW - 1),
-    );
-    const range = union(rangeOf(level.values), await new OpenSides(equation, level).range(looks));
+    const range = union(rangeOf(level.values), await new OpenSides(equation, level).range(equation.duration));
     speeds = new Speeds(fluxSlopes, frame, range, time.start, spacing, 0);
   }
   const forFlux = (TUNING.ownCourant * spacing) / speeds.variation;
-  const forReaction = diffusion || fluxSlopes ? TUNING.reactionPerStep / reactionRate(equation, level) : Infinity;
+  const forReaction = diffusion || fluxSlopes ? stepForReaction(equation, level) : Infinity;
   const own = Math.max(duration / MOST_OWN_STEPS, Math.min(duration / TUNING.ownSteps, forFlux, forReaction));
   const step = time.step ?? Number(own.toPrecision(2));
 

@@ -1,12 +1,9 @@
 import { GridFlow } from '../backend/transport/flow/grid-flow.js';
-import type { ResidentField, StencilTally, TransportBackend } from '../backend/transport/types.js';
-import { rangeOf } from '../geometry/range.js';
+import type { ResidentField, TransportBackend } from '../backend/transport/types.js';
 import type { Adaption } from './adapt/adaption.js';
-import { returnThroughWalls } from './boundary/wall.js';
 import type { Audit } from './budget/audit.js';
-import { sumBoundaryFlux } from './budget/boundary-flux.js';
-import { bookDilation } from './budget/dilation.js';
-import { integrate, restoreMass } from './budget/mass.js';
+import { enterInBooks, withStencils } from './budget/books.js';
+import { restoreMass } from './budget/mass.js';
 import type { Equation } from './equation.js';
 import type { BackendFailover } from './failover.js';
 import type { Level } from './level.js';
@@ -14,8 +11,7 @@ import type { Phases } from './phases.js';
 import type { TransportProblem } from './problem.js';
 import type { Timetable } from './solver-types.js';
 import { catchUpSpan, type PlannedSpan, planSpan } from './span.js';
-import { budgetOf, type State, type Totals } from './state.js';
-import { endTails } from './terms/growth.js';
+import { budgetOf, type State } from './state.js';
 import { TUNING } from './tuning.js';
 import { aimedDecay, boundsAfter, Visit, type Visited } from './visit.js';
 
@@ -27,10 +23,6 @@ export interface Tools {
   readonly audit: Audit;
   readonly phases: Phases;
   readonly notice: (message: string) => void;
-}
-
-export function withStencils(totals: Totals, { total, redoneInF64 }: StencilTally): Totals {
-  return { ...totals, stencils: totals.stencils + total, redoneInF64: totals.redoneInF64 + redoneInF64 };
 }
 
 /** Applies the diffusion that a state lags by, so that its values are those of its time. */
@@ -78,7 +70,8 @@ export class Stepper {
   /** The state at the end of a user's step within the span. Nothing later rests on it. */
   async look(steps: number): Promise<State> {
     const taken = (steps - this.state.totals.steps) * this.span.parts;
-    return this.enterInBooks(await this.visit(taken), taken, false);
+    const { level, totals } = enterInBooks(this.tools, this.state, this.span, taken, await this.visit(taken));
+    return { level, totals };
   }
 
   /** The state at the span's end; or the first one, to be planned afresh, if the nodes lasted far less long. */
@@ -86,7 +79,7 @@ export class Stepper {
     const { span, state } = this;
     const visited = await this.visit(span.steps);
     const { decay } = visited;
-    if (decay === undefined) return this.enterInBooks(visited, span.steps, true);
+    if (decay === undefined) return this.conclude(visited);
 
     const aim = aimedDecay(this.tools.equation);
     const duration = span.end - span.start;
@@ -95,7 +88,7 @@ export class Stepper {
     if (decay > TUNING.rejectedDecay * aim && span.steps > 1 && !carriedOnly) {
       return { ...state, totals: { ...withStencils(state.totals, visited.stencils), lifetime: duration / 4 } };
     }
-    const { level, totals } = this.enterInBooks(visited, span.steps, true);
+    const { level, totals } = this.conclude(visited);
     // A span that something else cut short says nothing against a longer one.
     const grown = Math.min(factor * duration, Math.max(2 * duration, totals.lifetime));
     return { level, totals: { ...totals, lifetime: Math.max(duration / 2, grown) } };
@@ -129,56 +122,9 @@ export class Stepper {
     });
   }
 
-  private withValues(level: Level, values: Float64Array): Level {
-    if (values === level.values) return level;
-    const target = { time: this.span.end, bounds: (range: Level['bounds']) => boundsAfter(level, range, false) };
-    return this.tools.adaption.revalue(level, { values }, target);
-  }
-
-  /** Enters steps in the books, and makes the mass agree with them if that is asked for. */
-  private enterInBooks(visited: Visited, steps: number, warns: boolean): State {
-    const { problem, equation, adaption, phases, audit } = this.tools;
-    const { span } = this;
-    const before = this.state.totals;
-    const { sums, stencils, delivery } = visited;
-    const { weights, mesh } = visited.level;
-    phases.enter('budget');
-    const seen = sums.sources + integrate(weights, visited.level.sources);
-    const dilated = sums.dilation + integrate(weights, visited.level.dilation);
-    const deposits = delivery.depositOn(visited.level);
-    const step = (span.end - span.start) / span.steps;
-    const { inflow, outflow, throughWalls } = sumBoundaryFlux(equation, span.boundary, sums);
-    const totals: Totals = {
-      ...withStencils(before, stencils),
-      ...adaption.learnt,
-      time: steps === span.steps ? span.end : span.start + steps * step,
-      steps: before.steps + (span.parts && steps / span.parts),
-      substeps: before.substeps + steps,
-      diffusionLag: span.diffusion ? step / 2 : 0,
-      nodeSum: before.nodeSum + (steps - 1) * this.state.level.mesh.count + mesh.count,
-      nodeMax: Math.max(before.nodeMax, mesh.count),
-      inflow: before.inflow + inflow,
-      outflow: before.outflow + outflow + deposits.outflow,
-      sources: before.sources + delivery.booked(visited.level, seen) + deposits.sources,
-      dilation:
-        before.dilation + bookDilation(equation, this.state.level, span, steps, sums, dilated) + deposits.dilation,
-    };
-    const error = integrate(this.state.level.weights, this.state.level.values) - budgetOf(before);
-    const deposited = this.withValues(visited.level, deposits.values);
-    const missing = budgetOf(totals) + error - integrate(weights, deposits.values);
-    const returned = returnThroughWalls(equation, deposited, span.boundary, sums, missing);
-    const ended = span.diffusion ? endTails(equation, { ...deposited, values: returned }, totals.time) : returned;
-    const level = { ...deposited, values: ended, bounds: boundsAfter(deposited, rangeOf(returned), false) };
-    const values = problem.conserveMass ? restoreMass(level, budgetOf(totals)) : level.values;
-    const { unresolved } = visited;
-    const evidence = {
-      from: before.time,
-      throughWalls,
-      stencils: stencils.total,
-      unsolved: stencils.unsolved,
-      unresolved,
-    };
-    if (warns) audit.check({ level: { ...level, values }, totals }, { ...evidence, unsearched: delivery.unsearched });
-    return { level: { ...level, values }, totals };
+  private conclude(visited: Visited): State {
+    const { evidence, ...state } = enterInBooks(this.tools, this.state, this.span, this.span.steps, visited);
+    this.tools.audit.check(state, evidence);
+    return state;
   }
 }

@@ -114,7 +114,7 @@ export const TUNING = {
   /** A step under diffusion ends when this share of a supply is off an even rate. A brief puff has half as much error again at 0.4. */
   unevenShare: 0.01,
   /** A release is deposited if it is no wider than this many diffusion lengths. The outfall has 0.64% at 0, in four times the time. */
-  depositWidth: 6,
+  depositWidth: 8,
   /** The spacing around a deposit, in those lengths. The outfall has 1.2% at 1.5. */
   depositSpacing: 0.4,
   /** How many of them that spacing reaches. The outfall has 0.59% at 0. */

@@ -18,12 +18,11 @@ import { union } from '../geometry/range.js';
 import { onBoundary } from '../geometry/region/rectangle.js';
 import { gather, gatherPoints, indicesWhere, sequence } from '../numerics/arrays.js';
 import { type Adaption, type Columns, fill, type Inheritance, type Target } from './adapt/adaption.js';
-import { findPatches, worstUnresolved } from './adapt/patches.js';
 import type { Focus } from './adapt/spacing.js';
-import type { Evidence } from './budget/audit.js';
 import type { Equation } from './equation.js';
 import { Delivery } from './forcing/delivery.js';
-import { GainLimiter } from './forcing/gain-limiter.js';
+import { gainLimiter } from './forcing/gain-limiter.js';
+import { searchForMarks, type Unresolved } from './forcing/search.js';
 import type { Level } from './level.js';
 import type { Phases } from './phases.js';
 import type { PlannedSpan } from './span.js';
@@ -39,8 +38,7 @@ export interface Visited {
   /** The indicated error of the nodes as they were found, over what adapted ones can reach, if it was measured. */
   readonly decay?: number;
   readonly delivery: Delivery;
-  /** The feeds that the nodes do not resolve, each with its worst place. */
-  readonly unresolved: Evidence['unresolved'];
+  readonly unresolved: readonly Unresolved[];
 }
 
 /** The integral of the indicators' size, over what it would be at the target spacings. A floor is added to both. */
@@ -66,7 +64,7 @@ export class Visit implements Target {
   readonly focus?: Focus;
   private readonly old: Level;
   private readonly delivery: Delivery;
-  private gainLimiter?: GainLimiter;
+  private limited = (pending: PendingValues): PendingValues => pending;
   private stencils = NO_STENCILS;
 
   constructor(
@@ -85,19 +83,14 @@ export class Visit implements Target {
   async run(): Promise<Visited> {
     const { equation, adaption } = this.tools;
     const { diffusion, boundary } = this.span;
+    const { delivery } = this;
     const { mesh, sums, decay } = await this.renewNodes();
     // A field that only spreads shows nothing on the new nodes that the old ones did not.
     const isForeseen =
       diffusion && !equation.source && !this.focus && !boundary && (decay ?? Infinity) < aimedDecay(equation);
-    const { level, unresolved } = await this.findFeeds(await adaption.conclude(mesh, this, isForeseen ?? false));
-    return {
-      level,
-      sums,
-      stencils: addTallies(this.stencils, sums.stencils),
-      decay,
-      delivery: this.delivery,
-      unresolved,
-    };
+    const concluded = await adaption.conclude(mesh, this, isForeseen ?? false);
+    const found = await searchForMarks(adaption, concluded, this, delivery.probes);
+    return { ...found, sums, stencils: addTallies(this.stencils, sums.stencils), decay, delivery };
   }
 
   async at(points: Float64Array): Promise<Samples> {
@@ -107,27 +100,6 @@ export class Visit implements Target {
   /** Advection keeps the range for ever. Diffusion and sources may shrink it, and then the bounds follow closely. */
   bounds(range: Interval): Interval {
     return boundsAfter(this.old, range, this.state.totals.diffusion > 0 || this.tools.equation.source !== null);
-  }
-
-  /** Indicators cannot see what a source or an inflow has left between the nodes, so it is looked for where it must be. */
-  private async findFeeds(start: Level): Promise<Pick<Visited, 'level' | 'unresolved'>> {
-    const { adaption } = this.tools;
-    const { probes } = this.delivery;
-    let level = start;
-    if (probes.length === 0) return { level, unresolved: [] };
-    const all = Float64Array.from(probes.flatMap(({ points }) => [...points]));
-    const found = await this.at(all);
-    level = await findPatches(adaption, level, this, all, found, 2 * TUNING.goodEnough);
-    let first = 0;
-    const unresolved = probes.flatMap(({ feed, points, share }): Evidence['unresolved'] => {
-      const worst = worstUnresolved(level, points, found.values.subarray(first, first + points.length / 2));
-      first += points.length / 2;
-      // Under a flux the probes of an inflow stay on its side, where they meet any shock.
-      return worst < 0 || (feed.side && this.tools.equation.flux)
-        ? []
-        : [{ feed, share, place: [points[2 * worst], points[2 * worst + 1]] }];
-    });
-    return { level, unresolved };
   }
 
   /** What the backend handed over ends here, so that the next level can have its memory. */
@@ -142,17 +114,8 @@ export class Visit implements Target {
       resident.advance(this.steps),
       resident.sample(gatherPoints(old.mesh.points, staying)),
     ]);
-    const isSharp = this.delivery.probes.some(({ feed }) => feed.kind !== 'inflow');
-    if (
-      isSharp &&
-      equation.flow &&
-      !this.span.diffusion &&
-      !equation.flux &&
-      equation.limiter.clamps &&
-      this.span.steps === 1
-    ) {
-      this.gainLimiter = new GainLimiter(equation, old, this.span, parcels);
-    }
+    const isSharp = this.delivery.probes.some(({ feed }) => !feed.side);
+    if (isSharp) this.limited = gainLimiter(equation, old, this.span, parcels) ?? this.limited;
     if (this.span.outruns) {
       const inherit = async (points: Float64Array): Promise<Inheritance> => this.inherit(await resident.sample(points));
       return { mesh: await adaption.pursue(old, this.inherit(pending), inherit), sums };
@@ -177,17 +140,6 @@ export class Visit implements Target {
   private counted(samples: Samples): Samples {
     this.stencils = addTallies(this.stencils, samples.stencils);
     return samples;
-  }
-
-  private limited(pending: PendingValues): PendingValues {
-    const { gainLimiter, old } = this;
-    if (!gainLimiter) return pending;
-    const { feet, triangles } = pending;
-    const begin: PendingValues['begin'] = async (isNeeded) => {
-      const finish = await pending.begin(isNeeded);
-      return async () => gainLimiter.limit(await finish(), triangles, (i) => onBoundary(old.mesh.box, feet, i));
-    };
-    return { feet, triangles, begin };
   }
 
   private inherit(pending: PendingValues): Inheritance {

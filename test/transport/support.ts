@@ -16,7 +16,7 @@ export const TURNING_HILL = {
 };
 
 /** Runs a scenario to its end, by default on the CPU, and returns all that there is to know. */
-export async function solve(scenario: Scenario, options: SimulationOptions = {}) {
+export async function solve(scenario: Scenario, options: SimulationOptions = {}, grid: [number, number] = [200, 200]) {
   const notices: string[] = [];
   const simulation = await createSimulation(scenario, {
     backend: 'cpu',
@@ -26,8 +26,8 @@ export async function solve(scenario: Scenario, options: SimulationOptions = {})
   try {
     await simulation.run();
     const { nodes, scenario: chosen } = simulation;
-    const field = await simulation.sampleGrid([200, 200]);
-    return { ...simulation.report(), error: await simulation.error([200, 200]), last: nodes, field, notices, chosen };
+    const field = await simulation.sampleGrid(grid);
+    return { ...simulation.report(), error: await simulation.error(grid), last: nodes, field, notices, chosen };
   } finally {
     await simulation.dispose();
   }

@@ -80,12 +80,19 @@ export class Adaption {
    */
   async pursue(old: Level, first: Inheritance, inherit: (points: Float64Array) => Promise<Inheritance>): Promise<Mesh> {
     const mesh = this.thin(old, first.columns);
-    let [nodes, inheritance] = [sequence(0, mesh.nodeEnd), first];
+    const [finest] = rangeOf(old.targetSpacing);
+    let [nodes, inheritance, reached] = [sequence(0, mesh.nodeEnd), first, Infinity];
     const pending: [Int32Array, () => Promise<Columns>][] = [];
     for (let pass = 0; ; pass++) {
       this.phases.enter('interpolate');
       pending.push([nodes, await inheritance.begin((i) => mesh.edges[nodes[i]] !== NONE)]);
-      if (pass === MOST_PASSES || (pass > 0 && nodes.length <= TUNING.lastPass * mesh.liveCount)) break;
+      // A small patch adds few nodes in a pass, and is not found until they are as close as they were.
+      reached = Math.min(reached, rangeOf(inheritance.columns.targetSpacing as Float64Array)[0]);
+      const isDone =
+        reached < TUNING.unresolved * finest
+          ? pass >= MOST_PASSES || nodes.length <= TUNING.lastPass * mesh.liveCount
+          : nodes.length === 0;
+      if (pass === 3 * MOST_PASSES || (pass > 0 && isDone)) break;
       nodes = this.refine(mesh, nodes[0]);
       this.phases.enter('interpolate');
       inheritance = await inherit(gatherPoints(mesh.points, nodes));

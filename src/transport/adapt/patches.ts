@@ -25,8 +25,9 @@ export async function findPatches(
   for (let search = 0; search < MOST_SEARCHES; search++) {
     const patched = withMissedPatches(level, probes, columns, least, adaption);
     const isLast = !patched || patched.liveCount - level.mesh.count < 4;
-    if (patched || search === 0)
-      level = await settle(adaption, patched ? adaption.freeze(patched, target) : level, target);
+    if (patched) level = await settle(adaption, adaption.freeze(patched, target), target);
+    // What has just come in has had fewer rounds of refinement than the rest.
+    else if (search === 0) level = await adaption.resolve(adaption.thin(level), target, 1, 2);
     if (isLast) break;
   }
   return level;

@@ -7,7 +7,7 @@ import type { Adaption, Target } from './adaption.js';
 import { settle, withMissedPatches } from './patches.js';
 
 /** Mulberry32. */
-function seededRandom(seed: number): () => number {
+export function seededRandom(seed: number): () => number {
   let state = seed | 0;
   return (): number => {
     state = (state + 0x6d2b79f5) | 0;

@@ -51,9 +51,10 @@ export class OpenSides {
     this.points = gatherPoints(level.mesh.points, this.nodes);
   }
 
-  /** The range of the inflow at these times. */
+  /** The range of the inflow at these times, and between them and the nodes if it has detail there. */
   async range(times: readonly number[]): Promise<Interval> {
-    const ranges: number[] = [];
+    const feeds = this.model.feeds.filter(({ side }) => side);
+    const ranges = feeds.flatMap((feed) => feed.over(rangeOf(times), this.level.bounds).survey.extremes);
     for (const time of times) ranges.push(...rangeOf(await this.valuesAt(time)).filter(Number.isFinite));
     return rangeOf(ranges);
   }

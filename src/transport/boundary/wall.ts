@@ -46,11 +46,10 @@ export function isOnAWall({ frame }: Model, { normals }: BoundaryQuadrature, poi
 export function returnThroughWalls(
   model: Model,
   level: Level,
-  quadrature: BoundaryQuadrature | undefined,
+  quadrature: BoundaryQuadrature,
   sums: Sums,
   missing: number,
 ): Float64Array {
-  if (!model.flux || !quadrature) return level.values;
   const onWalls = indicesWhere(quadrature.moments.length, (i) => isOnAWall(model, quadrature, i));
   if (onWalls.length === 0) return level.values;
   const passed = Float64Array.from(onWalls, (i) => sums.outflow[i] - sums.inflow[i]);

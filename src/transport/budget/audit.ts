@@ -1,19 +1,20 @@
+import type { StencilTally } from '../../backend/transport/types.js';
 import { rangeOf } from '../../geometry/range.js';
 import type { Equation } from '../equation.js';
 import type { Feed, FeedAtPlace } from '../forcing/feed.js';
+import type { Unresolved } from '../forcing/search.js';
 import type { TransportProblem } from '../problem.js';
 import { budgetOf, type State } from '../state.js';
 import { findTail } from '../terms/growth.js';
-import { integrate, integrateMagnitude } from './mass.js';
+import { integrateMagnitude, massOf } from './mass.js';
 
 /** What a span leaves behind that may show a wrong answer, beside its state. Masses are in the frame's units. */
 export interface Evidence {
   readonly from: number;
   readonly throughWalls: number;
-  readonly stencils: number;
-  readonly unsolved: number;
-  /** Feeds that the nodes do not resolve, with the share of each that came in the span, and those that were not searched to the end. */
-  readonly unresolved: readonly (FeedAtPlace & { readonly share: number })[];
+  readonly stencils: StencilTally;
+  readonly unresolved: readonly Unresolved[];
+  /** Feeds that were not searched to the end. */
   readonly unsearched: readonly FeedAtPlace[];
 }
 
@@ -72,6 +73,8 @@ export class Audit {
       );
     }
     for (const found of evidence.unresolved) {
+      // Under a flux the probes of an inflow stay on its side, where they meet any shock.
+      if (flux && found.feed.side) continue;
       // A step that ends just after a feed begins holds a sliver of it, which is no matter.
       const share = (this.unresolvedShares.get(found.feed) ?? 0) + found.share;
       this.unresolvedShares.set(found.feed, share);
@@ -101,11 +104,11 @@ export class Audit {
     }
     const drift = flux ? DRIFT_WITH_FLUX : DRIFT;
     const isUnderWay = totals.time - time.start > EARLY * (time.end - time.start);
-    if (isUnderWay && Math.abs(integrate(weights, values) - budgetOf(totals)) > drift * size) {
+    if (isUnderWay && Math.abs(massOf(level) - budgetOf(totals)) > drift * size) {
       const harm = flux ? 'shocks may be misplaced' : 'the field is not resolved';
       this.warn('mass', `The mass is more than ${100 * drift}% off its budget, so ${harm}. ${this.remedy(state)}`);
     }
-    if (evidence.stencils > 100 && evidence.unsolved > UNSOLVED * evidence.stencils) {
+    if (evidence.stencils.total > 100 && evidence.stencils.unsolved > UNSOLVED * evidence.stencils.total) {
       this.warn(
         'stencils',
         'Many stencils could not be solved, and were replaced by linear interpolation, which smears the field. ' +
@@ -128,10 +131,10 @@ export class Audit {
   }
 
   /** The setting that holds the nodes back. */
-  private remedy({ level }: State): string {
+  private remedy({ level, totals }: State): string {
     const { flux, conserveMass } = this.problem;
     const { max, minSpacing, motion, tolerance, refine } = this.equation.settings.nodes;
-    const isFull = level.mesh.count > 0.8 * max;
+    const isFull = Math.max(level.mesh.count, totals.expected * totals.nodeCountRatio) > 0.75 * max;
     const isAtFloor = rangeOf(level.targetSpacing)[0] < 1.2 * minSpacing * this.equation.frame.y.scale;
     const remedies = [
       isFull && `raise nodes.max from ${max}`,

@@ -8,6 +8,10 @@ export function integrate(weights: Float64Array, values: Float64Array): number {
   return sum;
 }
 
+export function massOf({ weights, values }: Level): number {
+  return integrate(weights, values);
+}
+
 export function integrateMagnitude(weights: Float64Array, values: Float64Array): number {
   let sum = 0;
   for (let node = 0; node < values.length; node++) sum += weights[node] * Math.abs(values[node]);

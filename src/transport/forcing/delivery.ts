@@ -12,7 +12,7 @@ import type { PlannedSpan } from '../span.js';
 import type { State } from '../state.js';
 import { TUNING } from '../tuning.js';
 import { deposit } from './deposit.js';
-import { type Feed, type FeedAtPlace, massOf, placeOf, type Supply, shareOf, steepCells } from './feed.js';
+import { type Feed, type FeedAtPlace, placeOf, type Supply, shareOf, steepCells, suppliedMass } from './feed.js';
 import { focusOn } from './focus.js';
 import { seenWidth } from './pace.js';
 import { type Particles, particlesOf } from './particles.js';
@@ -115,7 +115,7 @@ export class Delivery {
   booked(level: Level, seen: number): number {
     const { equation, window } = this;
     const releases = this.supplies.filter(({ feed }) => feed.kind === 'release');
-    const own = releases.reduce((sum, supply) => sum + massOf(supply), 0);
+    const own = releases.reduce((sum, supply) => sum + suppliedMass(supply), 0);
     if (!equation.source?.uses('u')) return own;
     if (this.steps > 1 || !this.probes.some(({ feed }) => feed.kind === 'release')) return seen;
 

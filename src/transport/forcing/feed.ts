@@ -26,6 +26,8 @@ export class Feed {
   readonly amount: number;
   /** True if it was zero at every sample of the run. */
   readonly isBlank: boolean;
+  /** True if it is as good as zero somewhere. */
+  readonly isLocal: boolean;
   /** The range of its values over the run, or 0 for a reaction, whose values are not known beforehand. */
   private readonly range: number = 0;
   private known: { formula: Formula; key: string; survey: Survey }[] = [];
@@ -46,6 +48,7 @@ export class Feed {
     this.width = (2 * size) / cells.reduce((sum, cell) => sum + slope(cell) * cell.volume, 0) || Infinity;
     this.activeTime = (duration[1] - duration[0]) * (whole.unsearched ? 1 : Math.min(1, whole.size / size || 1));
     this.isBlank = whole.range === 0 && whole.base === 0;
+    this.isLocal = Math.abs(whole.base) <= 1e-6 * whole.size;
     this.amount = kind === 'reaction' ? 0 : whole.size * (duration[1] - duration[0]);
     if (kind !== 'reaction') this.range = whole.range;
   }
@@ -110,7 +113,7 @@ export interface Supply {
 }
 
 /** The mass that a source adds, in the frame's units. */
-export function massOf({ feed: { frame }, window, survey }: Supply, mean = survey.mean): number {
+export function suppliedMass({ feed: { frame }, window, survey }: Supply, mean = survey.mean): number {
   return mean * 4 * frame.halfX * frame.halfY * (window[1] - window[0]);
 }
 

@@ -9,6 +9,8 @@ import { Feed } from './feed.js';
 
 /** More releases than this are surveyed as one. */
 const MOST_RELEASES = 64;
+/** In the frame's units. Particles would be too sparse for the nodes on a wider one. */
+const WIDEST_DEPOSIT = 0.02;
 
 /** A problem's sources and inflows, looked at apart from any nodes. */
 export interface Forcing {
@@ -45,8 +47,11 @@ export function findForcing(problem: TransportProblem, frame: Frame, lengthUnit:
   const releases = (others.length > MOST_RELEASES ? [sumOf(others) as Formula] : others).map(
     (formula) => new Feed(formula, 'release', frame, duration),
   );
-  for (const feed of releases)
-    if (!flux && feed.width < TUNING.depositWidth * diffusionLength(feed)) feed.kind = 'deposit';
+  for (const feed of flux ? [] : releases) {
+    // Paths are more accurate for a smooth release, and need many nodes for one with edges.
+    const widest = (feed.formula.mayJump ? TUNING.depositWidth : 1) * diffusionLength(feed);
+    if (feed.isLocal && feed.width < Math.min(WIDEST_DEPOSIT, widest)) feed.kind = 'deposit';
+  }
 
   const reaction = sumOf(reactions);
   const feeds = [...releases];

@@ -42,6 +42,16 @@ function evenStretch(supply: Supply, start: number): { end: number; share: numbe
   return { end: times[last], share: shares[last] - before, lastActive: Math.min(start, lastActive) };
 }
 
+export interface PaceLimits {
+  /** Equal parts of at most `longest` must reach `end`. */
+  readonly end: number;
+  readonly longest: number;
+  /** Diffusion need not cut them below this for edges that a supply would only sharpen again. */
+  readonly shortest: number;
+  /** When the user's step began or a supply last acted. The field has been smoothing since. */
+  readonly since: number;
+}
+
 /** What the sources and inflows ask of the steps. */
 export class Pace {
   /** Those of the user's next step that the nodes of one visit cannot be trusted to follow. */
@@ -56,25 +66,28 @@ export class Pace {
   }
 
   get needsEveryVisit(): boolean {
-    return this.sharp.length > 0;
+    return this.onsetWithin(this.step) < Infinity;
   }
 
   /** The first time at which a visit is needed after every step, or Infinity. */
   onsetWithin(window: Interval): number {
-    return Math.min(...this.over(window).map((supply) => this.onsetOf(supply)));
+    const { flow, flux, duration } = this.equation;
+    const before = 2 * this.step[0] - this.step[1];
+    // Where nothing moves, the nodes that a source had in the last step serve it for as long as it does not change.
+    const isServed = ({ feed }: Supply): boolean =>
+      !flow &&
+      !flux &&
+      feed.kind !== 'deposit' &&
+      before >= duration[0] &&
+      !feed.formula.during(before, window[1]).uses('t');
+    return Math.min(...this.over(window).map((supply) => (isServed(supply) ? Infinity : this.onsetOf(supply))));
   }
 
   /**
    * Diffusion and a flux are split from the sources, as if all came in the middle of a step. So a step ends where a
    * supply changes its rate, and is short while one acts that will not have spread far by the time of the next output.
-   * Diffusion need not cut it below `shortest` for edges that the supply would only sharpen again. `since` is when
-   * the step began or a supply last acted, from which time on the field has been smoothing.
    */
-  limits(
-    start: number,
-    output: number,
-    diffusivity: number,
-  ): { end: number; longest: number; shortest: number; since: number } {
+  limits(start: number, output: number, diffusivity: number): PaceLimits {
     const limits = { end: this.step[1], longest: Infinity, shortest: 0, since: this.step[0] };
     for (const supply of diffusivity > 0 || this.equation.flux ? this.sharp : []) {
       const { width, activeTime, kind } = supply.feed;
@@ -91,6 +104,7 @@ export class Pace {
     return limits;
   }
 
+  /** A hundredth of the most that a source can add in one of these steps. */
   leastScale(window: Interval, steps: number): number {
     const { source } = this.equation;
     const step = (window[1] - window[0]) / steps;
@@ -122,7 +136,9 @@ export class Pace {
   }
 
   private onsetOf(supply: Supply): number {
-    const cells = steepCells(supply, seenWidth(this.equation), this.step[1] - this.step[0]);
+    // Nodes never see a deposit, however close they are.
+    const seen = supply.feed.kind === 'deposit' ? 1e3 * supply.feed.width : seenWidth(this.equation);
+    const cells = steepCells(supply, seen, this.step[1] - this.step[0]);
     const first = cells.reduce((least, { low }) => Math.min(least, low[2]), Infinity);
     return first < Infinity ? between(...supply.window, first) : first;
   }

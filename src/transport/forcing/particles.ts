@@ -1,6 +1,6 @@
 import { startPaths, Tracer } from '../../backend/transport/flow/trace.js';
 import type { Model } from '../../backend/transport/types.js';
-import { massOf, placeOf, type Supply } from './feed.js';
+import { placeOf, type Supply, suppliedMass } from './feed.js';
 import { between, type Cell } from './survey.js';
 
 /** The steps of the R3 sequence, which covers a cube evenly. */
@@ -40,7 +40,7 @@ export function particlesOf(
       );
       places.push(placeOf(feed, 0, x), placeOf(feed, 1, y));
       moments.push(between(...window, t));
-      parts.push(massOf(supply, (mean * volume) / share));
+      parts.push(suppliedMass(supply, (mean * volume) / share));
     }
   }
   const times = Float64Array.from(moments);

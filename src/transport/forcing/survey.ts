@@ -1,3 +1,5 @@
+import type { Interval } from '../../geometry/domain.js';
+
 /** Points or the middles of boxes along x, y and t, and for boxes their half widths. */
 export type Coordinates = readonly Float64Array[];
 
@@ -35,8 +37,10 @@ export interface Cell {
 
 export interface Survey {
   readonly cells: readonly Cell[];
+  /** The least and the greatest sample, and their distance, but no less than the integrand's own range. */
+  readonly extremes: Interval;
   readonly range: number;
-  /** The value in that range which is nearest to zero. */
+  /** The value between them that is nearest to zero. */
   readonly base: number;
   /** The mean over the box, and the mean distance from the base. */
   readonly mean: number;
@@ -47,9 +51,11 @@ export interface Survey {
 
 const MOST_CELLS = 2 ** 14;
 const NARROWEST = 2 ** -34;
-/** As shares of the size, bounds on the root of the sum of the cells' squared errors, and on their plain sum. */
-const RANDOM_ERROR = 5e-4;
-const BIASED_ERROR = 0.015;
+/**
+ * The root of the sum of the cells' squared errors, as a share of the size, by the number of axes that vary. An edge that
+ * moves takes many cells, and its errors even out over the steps.
+ */
+const TOLERANCES = [0, 1e-4, 5e-4, 1e-3];
 /** A feature below this share of the range is not searched for. */
 const NEGLIGIBLE = 1e-6;
 /** A feature that has come into sight is split this often, however little it adds to the integral. */
@@ -85,7 +91,7 @@ export function survey(integrand: Integrand): Survey {
     const { range, size } = found;
     let erring = 1;
     for (const { error } of cells) if (error > 1e-7 * size) erring++;
-    const allowed = size * Math.min(RANDOM_ERROR / Math.sqrt(erring), BIASED_ERROR / erring);
+    const allowed = (TOLERANCES[search.axes.length] * size) / Math.sqrt(erring);
     const wanted = cells.filter(
       (cell) =>
         (cell.error > allowed + 1e-12 * Math.abs(cell.mean) * cell.volume ||
@@ -116,7 +122,7 @@ function summarise(cells: readonly Cell[], leastRange: number): Survey {
   }
   const base = Math.max(least, Math.min(most, 0));
   for (const cell of cells) size += Math.abs(cell.mean - base) * cell.volume;
-  return { cells, range: Math.max(leastRange, most - least), base, mean, size };
+  return { cells, extremes: [least, most], range: Math.max(leastRange, most - least), base, mean, size };
 }
 
 function cellOf(low: readonly number[], high: readonly number[], sightings: number): Cell {
@@ -138,7 +144,7 @@ function cellOf(low: readonly number[], high: readonly number[], sightings: numb
 
 class Search {
   readonly firstCount: number;
-  private readonly axes: number[];
+  readonly axes: number[];
   /** Each sample of a cell: 0, 1 or 2 along each axis, and its weight. */
   private readonly lattice: { readonly places: number[]; readonly weight: number }[];
 

@@ -1,0 +1,116 @@
+import { GridFlow } from '../backend/transport/flow/grid-flow.js';
+import { RunError } from '../errors.js';
+import type { Interval } from '../geometry/domain.js';
+import { rangeOf } from '../geometry/range.js';
+import type { OpenSides } from './boundary/inflow.js';
+import { fluxAtWalls } from './boundary/wall.js';
+import type { Equation } from './equation.js';
+import type { Pace, PaceLimits } from './forcing/pace.js';
+import type { Level } from './level.js';
+import { longestSpread } from './terms/diffusion.js';
+import type { Speeds } from './terms/flux.js';
+import { findTail } from './terms/growth.js';
+import { spacingAtAShock } from './terms/viscosity.js';
+import { TUNING } from './tuning.js';
+
+const MOST_FLUX_PARTS = 1e6;
+/** Diffusion is stable at any length, so its parts are at least this share of the time since the field was last sharpened. */
+const LEAST_DIFFUSION_PART = 1 / 16;
+const MOST_INFLOW_PARTS = 256;
+
+/** Where a run stands. The diffusivity and the speeds are in the frame's units. */
+export interface Situation {
+  readonly equation: Equation;
+  readonly level: Level;
+  readonly start: number;
+  /** The user's step that `start` lies in, and the next output. */
+  readonly step: Interval;
+  readonly output: number;
+  readonly diffusivity: number;
+  readonly strainRate: number;
+  readonly speeds?: Speeds;
+}
+
+/** Equal parts of at most `longest` reach from the start to `end`. A span of them may last `longestSpan`. */
+export interface StepLength {
+  readonly longest: number;
+  readonly end: number;
+  readonly longestSpan: number;
+}
+
+/** How the rest of a user's step must be cut, so that every term stays accurate. */
+export async function chooseStepLength(situation: Situation, pace: Pace, sides: OpenSides): Promise<StepLength> {
+  const limits = pace.limits(situation.start, situation.output, situation.diffusivity);
+  const [walls, tail] = [atWalls(situation), forTail(situation)];
+  const longest = Math.min(limits.longest, walls, tail, forFlux(situation), forDiffusion(situation, limits));
+  const end = await beforeInflowJumps(situation, sides, longest, limits.end);
+  return { longest, end, longestSpan: walls < Infinity ? 0 : tail };
+}
+
+function leastSpacing({ settings, frame }: Equation): number {
+  return settings.nodes.minSpacing * frame.y.scale;
+}
+
+/** It keeps shocks at their speed. */
+function forFlux({ equation: { frame, settings }, level, speeds, start, step }: Situation): number {
+  if (!speeds) return Infinity;
+  const spacing = Math.max(rangeOf(level.targetSpacing)[0], spacingAtAShock(frame, settings.nodes));
+  const longest = (TUNING.courant * spacing) / Math.max(speeds.fastest, speeds.variation);
+  if (longest < (step[1] - step[0]) / MOST_FLUX_PARTS) {
+    throw new RunError(
+      `At t = ${start} the flux is so fast that one step would need over a million parts. ` +
+        'Check the flux and the range of u, or raise nodes.minSpacing.',
+    );
+  }
+  return longest;
+}
+
+/** It keeps the splitting of diffusion from the flow accurate, and the nodes fit for the field. */
+function forDiffusion(
+  { level, speeds, start, step, diffusivity, strainRate }: Situation,
+  { shortest, since }: PaceLimits,
+): number {
+  if (diffusivity === 0) return Infinity;
+  const atShocks = speeds ? TUNING.spreadAtAShock * rangeOf(level.targetSpacing)[0] ** 2 : 0;
+  const forNodes = Math.max(Math.max(longestSpread(level), atShocks) / diffusivity, shortest);
+  const least = Math.max(LEAST_DIFFUSION_PART * (start - since), 1e-12 * (Math.abs(start) + step[1] - step[0]));
+  return Math.max(least, Math.min(forNodes, TUNING.strainPerStep / strainRate));
+}
+
+/** The tail of a front must not grow out of its fine nodes. One that is thinner than any nodes is lost anyway. */
+function forTail({ equation, level, start, diffusivity }: Situation): number {
+  const tail = diffusivity > 0 ? findTail(equation, level, start) : null;
+  return tail ? TUNING.growthPerSpan * Math.max(1 / tail.rate, leastSpacing(equation) ** 2 / diffusivity) : Infinity;
+}
+
+/** What a wall stops is put back after each step, so diffusion must spread it, or it must fit in one row of nodes. */
+function atWalls({ equation, level, speeds, start, output, diffusivity }: Situation): number {
+  const { spacing, speed } = fluxAtWalls(equation, level);
+  if (!speeds || spacing === Infinity) return Infinity;
+  const fastest = Math.max(speeds.fastest, speed);
+  const layerTime = (TUNING.wallPeclet * diffusivity) / fastest ** 2;
+  const rowTime = (TUNING.wallCourant * spacing) / fastest;
+  // A layer that the nodes resolve is wrong by the latest step's share, but soon forgets the earlier ones.
+  const least = diffusivity > spacing * fastest ? layerTime / TUNING.partsToAnOutput : rowTime;
+  const longest = Math.max(least, Math.min(Math.max(layerTime, rowTime), (output - start) / TUNING.partsToAnOutput));
+  return fastest > 0 ? longest : Number.MAX_VALUE;
+}
+
+/** Diffusion holds a side at the value that it had after the last step, so a step ends before the inflow is far from that. */
+async function beforeInflowJumps(
+  { equation, start, step, diffusivity }: Situation,
+  sides: OpenSides,
+  longest: number,
+  latest: number,
+): Promise<number> {
+  const { flow, flux } = equation;
+  if (diffusivity === 0 || flux || !flow) return latest;
+  const shortest = Math.max(leastSpacing(equation) ** 2 / diffusivity, (step[1] - step[0]) / MOST_INFLOW_PARTS);
+  let end = latest;
+  for (let part = Math.min(longest, end - start); part > shortest; part /= 2) {
+    if (flow instanceof GridFlow) await flow.load(start, Math.min(start + part, flow.horizon(start)));
+    if (!(await sides.hasJumped(start + part / 2)) && !(await sides.hasJumped(start + part))) break;
+    end = start + part / 2;
+  }
+  return end;
+}
