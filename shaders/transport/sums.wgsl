@@ -13,11 +13,12 @@ fn advect(node: u32) {
   let result = rows[row_of(RESULTS, node)];
   var weight = column(WEIGHT, node);
   if (FOLLOWS) {
-    weight = select(weight * formula_exp(result.w), 0.0, foot.z != 0.0);
+    weight *= formula_exp(result.w);
     set_column_pair(SHIFT, node, foot.xy);
     set_column_pair(PLACE, node, nodes[node].point + foot.xy);
     set_column(HAS_LEFT, node, foot.z);
     set_column(WEIGHT, node, weight);
+    weight *= 1.0 - foot.z;
   }
   set_column(VALUE, node, result.x);
   rows[row_of(SUMS, node)] += vec4f(weight * result.yz, 0.0, 0.0) + tally_of(select(UNDEFINED, foot.w, is_moderate(result.xyz)));

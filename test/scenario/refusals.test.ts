@@ -68,10 +68,12 @@ test.each([
 });
 
 test('a run probes a function no more often than the check does', async () => {
-  const source = vi.fn(() => 0);
+  const speed = vi.fn(() => 0);
   // The backend is chosen after the probes, and before any node is placed.
-  await expect(createSimulation({ ...GOOD, source }, { backend: 'abacus' })).rejects.toThrow('abacus');
-  const calls = source.mock.calls.length;
-  checkScenario({ ...GOOD, source });
-  expect(source).toHaveBeenCalledTimes(2 * calls);
+  await expect(createSimulation({ ...GOOD, velocity: { x: speed, y: 0 } }, { backend: 'abacus' })).rejects.toThrow(
+    'abacus',
+  );
+  const calls = speed.mock.calls.length;
+  checkScenario({ ...GOOD, velocity: { x: speed, y: 0 } });
+  expect(speed).toHaveBeenCalledTimes(2 * calls);
 });

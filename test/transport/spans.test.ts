@@ -15,7 +15,7 @@ const RUNS = {
     nodes: { max: 600, motion: 'fixed' },
   },
   'a flux with its mass restored': { ...BASE, flux: { x: 'u^2/4', y: 0 }, diffusion: 2e-3, conserveMass: true },
-  'a pinpoint source': { ...BASE, diffusion: 1e-2, source: 't > 0.13 && t < 0.2 && hypot(x - 0.3, y - 0.3) < 1e-4' },
+  'a pinpoint source': { ...BASE, diffusion: 1e-3, source: 't > 0.07 && t < 0.13 && hypot(x - 0.3, y - 0.3) < 1e-4' },
   'a source that comes on suddenly': { ...BASE, diffusion: 1e-3, source: `t > 0.25 ? 90*${hill(0.3, 0.3, 0.002)} : 0` },
 };
 

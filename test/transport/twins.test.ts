@@ -22,7 +22,8 @@ const TERMS = {
   'fixed nodes, diffusion and a source': { diffusion: 0.01, source: 'x*t - 0.3*u^2' },
   'following nodes, diffusion and a source': { ...FOLLOWING, diffusion: 0.01, source: 'x*t - 0.3*u^2' },
   'a stiff sink with edges, and a thin source': {
-    source: '(hypot(x - 0.5, y - 0.4) < 0.2 ? -4000*u : 0) + (abs(x + y - 1.3) < 0.001 ? 30 : 0) + 9*exp(-x^2 / 1e-4)',
+    source:
+      '(hypot(x - 0.5, y - 0.4) < 0.2 ? 4000*(x - u) : 0) + (abs(x + y - 1.3) < 0.001 ? 30 : 0) + 9*exp(-x^2 / 1e-4)',
   },
   'a flux': { flux: { x: 'u^2/8', y: '-u^3/30' }, diffusion: 0.002 },
   'a flux and a shock': { flux: { x: 'u^2/8', y: '-u^3/30' }, initial: `${WAVE} + (hypot(x - 0.6, y - 0.4) < 0.2)` },

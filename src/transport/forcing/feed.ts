@@ -12,7 +12,7 @@ export type FeedKind = 'release' | 'deposit' | 'reaction' | 'inflow';
 
 /** The first cells along x, y and t. A JavaScript function is known only where it is sampled, so it gets many. */
 const DIVISIONS = { formula: [4, 4, 2], function: [48, 48, 4], functionOnASide: [256, 256, 16] } as const;
-/** A reaction is looked at for these shares of the field's range. */
+/** A reaction is looked at for these shares of the field's range, and a function, which is slow, for the middle one. */
 const LEVELS = [0, 0.618, 1];
 const REMEMBERED = 4;
 
@@ -56,7 +56,8 @@ export class Feed {
   /** What it does between two times, in a field with these bounds. */
   over(window: Interval, bounds: Interval): Supply {
     const formula = this.formula.during(...window);
-    const levels = formula.uses('u') ? [...new Set(LEVELS.map((share) => between(...bounds, share)))] : [0];
+    const shares = formula.roughness() ? LEVELS : [LEVELS[1]];
+    const levels = formula.uses('u') ? [...new Set(shares.map((share) => between(...bounds, share)))] : [0];
     const key = `${formula.uses('t') ? window : ''} ${levels} ${this.range}`;
     const found = this.known.find((known) => known.formula === formula && known.key === key) ?? {
       formula,
