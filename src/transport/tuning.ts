@@ -119,6 +119,8 @@ export const TUNING = {
   depositSpacing: 0.4,
   /** How many of them that spacing reaches. The outfall has 0.59% at 0. */
   depositReach: 3,
+  /** Within a span the flow may cross this share of a steady source's width. Not varied. */
+  travelInASource: 0.25,
   /** The default least spacing is at most a feed's width over this. The mass of a disc is up to 1% off at 16. */
   spacingsAcrossAFeed: 40,
 

@@ -40,8 +40,8 @@ export class Audit {
     private readonly equation: Equation,
     private readonly notice: (message: string) => void,
   ) {
-    for (const { formula, side, isBlank } of equation.feeds) {
-      if (formula.roughness() || side || !isBlank) continue;
+    for (const { formula, side, constant } of equation.feeds) {
+      if (formula.roughness() || side || constant !== 0) continue;
       this.warn(
         'function',
         'The source is zero wherever it was sampled. A JavaScript function cannot be searched, so a small or brief ' +

@@ -12,7 +12,7 @@ import type { PlannedSpan } from '../span.js';
 import type { State } from '../state.js';
 import { TUNING } from '../tuning.js';
 import { deposit } from './deposit.js';
-import { type Feed, type FeedAtPlace, placeOf, type Supply, shareOf, steepCells, suppliedMass } from './feed.js';
+import { type Feed, type FeedAtPlace, middleOf, type Supply, shareOf, steepCells, suppliedMass } from './feed.js';
 import { focusOn } from './focus.js';
 import { seenWidth } from './pace.js';
 import { type Particles, particlesOf } from './particles.js';
@@ -83,10 +83,9 @@ export class Delivery {
 
   /** The worst place of each feed that was not searched to the end. */
   get unsearched(): FeedAtPlace[] {
-    return this.supplies.flatMap(({ feed, survey: { unsearched: cell } }) => {
-      const middle = (axis: number): number => placeOf(feed, axis, cell ? (cell.low[axis] + cell.high[axis]) / 2 : 0);
-      return cell ? { feed, place: [middle(0), middle(1)] as [number, number] } : [];
-    });
+    return this.supplies.flatMap(({ feed, survey: { unsearched } }) =>
+      unsearched ? { feed, place: middleOf(feed, unsearched) } : [],
+    );
   }
 
   /** Puts the deposits on a level, and gives the masses that they add to the books. */

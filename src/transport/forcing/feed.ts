@@ -11,7 +11,7 @@ import { between, type Cell, type Coordinates, type Integrand, type Survey, surv
 export type FeedKind = 'release' | 'deposit' | 'reaction' | 'inflow';
 
 /** The first cells along x, y and t. A JavaScript function is known only where it is sampled, so it gets many. */
-const DIVISIONS = { formula: [4, 4, 2], function: [48, 48, 4], functionOnASide: [256, 256, 16] } as const;
+const DIVISIONS = { formula: [4, 4, 2], function: [48, 48, 2], functionOnASide: [256, 256, 16] } as const;
 /** A reaction is looked at for these shares of the field's range, and a function, which is slow, for the middle one. */
 const LEVELS = [0, 0.618, 1];
 const REMEMBERED = 4;
@@ -24,8 +24,8 @@ export class Feed {
   readonly activeTime: number;
   /** Its integral over the run, per unit of the domain's area or the side's length. */
   readonly amount: number;
-  /** True if it was zero at every sample of the run. */
-  readonly isBlank: boolean;
+  /** The value that it had at every sample of the run, if they were all alike. */
+  readonly constant?: number;
   /** True if it is as good as zero somewhere. */
   readonly isLocal: boolean;
   /** The range of its values over the run, or 0 for a reaction, whose values are not known beforehand. */
@@ -47,7 +47,7 @@ export class Feed {
     const slope = (cell: Cell): number => Math.hypot(...[0, 1].map((axis) => this.slopeOf(cell, axis)));
     this.width = (2 * size) / cells.reduce((sum, cell) => sum + slope(cell) * cell.volume, 0) || Infinity;
     this.activeTime = (duration[1] - duration[0]) * (whole.unsearched ? 1 : Math.min(1, whole.size / size || 1));
-    this.isBlank = whole.range === 0 && whole.base === 0;
+    if (whole.range === 0) this.constant = whole.base;
     this.isLocal = Math.abs(whole.base) <= 1e-6 * whole.size;
     this.amount = kind === 'reaction' ? 0 : whole.size * (duration[1] - duration[0]);
     if (kind !== 'reaction') this.range = whole.range;
@@ -136,4 +136,8 @@ export function steepCells({ feed, window, survey }: Supply, distance: number, t
 /** The place of a point given as shares of the domain's sides, in the frame's coordinates. */
 export function placeOf({ frame, side }: Feed, axis: number, share: number): number {
   return (axis === side?.axis ? side.sign : 2 * share - 1) * (axis === 0 ? frame.halfX : frame.halfY);
+}
+
+export function middleOf(feed: Feed, { low, high }: Cell): [number, number] {
+  return [placeOf(feed, 0, (low[0] + high[0]) / 2), placeOf(feed, 1, (low[1] + high[1]) / 2)];
 }

@@ -55,7 +55,11 @@ export function findForcing(problem: TransportProblem, frame: Frame, lengthUnit:
 
   const reaction = sumOf(reactions);
   const feeds = [...releases];
-  if (reaction && variesInSpaceOrTime(reaction)) feeds.push(new Feed(reaction, 'reaction', frame, duration));
+  if (reaction && variesInSpaceOrTime(reaction)) {
+    const feed = new Feed(reaction, 'reaction', frame, duration);
+    // A function that has shown itself to depend on u alone is not worth sampling at every visit.
+    if (reaction.roughness() || !feed.constant) feeds.push(feed);
+  }
   const { inflow } = boundary;
   for (const side of inflow && variesInSpaceOrTime(inflow) && (velocity || flux) ? SIDES : []) {
     if ((side.axis === 0 ? frame.x : frame.y).open)

@@ -1,8 +1,10 @@
+import { velocityAt } from '../../backend/transport/flow/trace.js';
 import type { Interval } from '../../geometry/domain.js';
 import type { Side } from '../../geometry/region/rectangle.js';
+import { evenSample, largest, sequence } from '../../numerics/arrays.js';
 import type { Equation } from '../equation.js';
 import { TUNING } from '../tuning.js';
-import { type Supply, steepCells } from './feed.js';
+import { middleOf, type Supply, steepCells } from './feed.js';
 import { between, type Cell } from './survey.js';
 
 /** The share of a supply that has come, at each time when its rate changes. */
@@ -66,21 +68,16 @@ export class Pace {
   }
 
   get needsEveryVisit(): boolean {
-    return this.onsetWithin(this.step) < Infinity;
+    return this.onsetWithin(this.step) < 2 * this.step[1] - this.step[0];
   }
 
   /** The first time at which a visit is needed after every step, or Infinity. */
   onsetWithin(window: Interval): number {
-    const { flow, flux, duration } = this.equation;
-    const before = 2 * this.step[0] - this.step[1];
-    // Where nothing moves, the nodes that a source had in the last step serve it for as long as it does not change.
-    const isServed = ({ feed }: Supply): boolean =>
-      !flow &&
-      !flux &&
-      feed.kind !== 'deposit' &&
-      before >= duration[0] &&
-      !feed.formula.during(before, window[1]).uses('t');
-    return Math.min(...this.over(window).map((supply) => (isServed(supply) ? Infinity : this.onsetOf(supply))));
+    const onsets = this.over(window).map((supply) => {
+      const onset = this.onsetOf(supply);
+      return onset < Infinity ? Math.max(onset, this.servedUntil(supply)) : onset;
+    });
+    return Math.min(...onsets);
   }
 
   /**
@@ -133,6 +130,22 @@ export class Pace {
   private over(window: Interval): Supply[] {
     const feeds = this.equation.feeds.filter(({ kind, formula }) => kind !== 'inflow' || formula.uses('t'));
     return feeds.map((feed) => feed.over(window, this.bounds));
+  }
+
+  /** The nodes that a source had in the last step serve it until it changes, or the flow has moved them by part of its width. */
+  private servedUntil({ feed, window, survey }: Supply): number {
+    const { equation, step } = this;
+    const before = 2 * step[0] - step[1];
+    const isSteady = before >= equation.duration[0] && !feed.formula.during(before, window[1]).uses('t');
+    if (!isSteady || equation.flux || feed.side || feed.kind === 'deposit') return window[0];
+    const cells = survey.cells.filter(({ least, most }) => most - least > 1e-3 * survey.range);
+    const places = Array.from(evenSample(sequence(0, cells.length), 64), (i) => middleOf(feed, cells[i]));
+    const points = Float64Array.from(places.flat());
+    // Uneven shares keep a flow that repeats in time from hiding its speed.
+    const speeds = [0, 0.17, 0.382, 0.71, 1].map((share) =>
+      largest(velocityAt(equation, points, between(...window, share))),
+    );
+    return window[0] + (TUNING.travelInASource * feed.width) / Math.max(...speeds) || window[0];
   }
 
   private onsetOf(supply: Supply): number {
