@@ -21,8 +21,9 @@ import { type Adaption, type Columns, fill, type Inheritance, type Target } from
 import type { Focus } from './adapt/spacing.js';
 import type { Equation } from './equation.js';
 import { Delivery } from './forcing/delivery.js';
+import type { Unresolved } from './forcing/feed.js';
 import { gainLimiter } from './forcing/gain-limiter.js';
-import { searchForMarks, type Unresolved } from './forcing/search.js';
+import { searchForMarks } from './forcing/search.js';
 import type { Level } from './level.js';
 import type { Phases } from './phases.js';
 import type { PlannedSpan } from './span.js';

@@ -164,12 +164,7 @@ const CASES = {
     [200, 20],
   ],
 };
-const ON_WEBGPU = [
-  'a strip narrower than the spacing',
-  'a stiff sink in a small disc',
-  'a thin jet',
-  'an inflow that holds its value against diffusion',
-];
+const ON_WEBGPU = ['a strip narrower than the spacing', 'a stiff sink in a small disc', 'a thin jet'];
 
 test.each([...Object.keys(CASES).map((name) => [name, 'cpu']), ...ON_WEBGPU.map((name) => [name, 'webgpu'])])(
   '%s is right on %s',
@@ -251,6 +246,23 @@ describe.each(['cpu', 'webgpu'] as const)('on %s', (backend) => {
   });
 });
 
+test.each([1e-2, 1e-3, 1e-4])('a line of half width %f along the diagonal brings its mass', async (width) => {
+  const line = {
+    diffusion: 1e-3,
+    source: `abs(x - y) < ${width}`,
+    time: { end: 0.1, step: 0.1 },
+    nodes: { max: 1000 },
+  };
+  const { mass } = await solve({ ...CLEAN, ...line }, {}, [2, 2]);
+  expect(Math.abs(mass.sources / (0.1 * width * (2 - width)) - 1)).toBeLessThan(0.005);
+});
+
+test('a small outfall rises no higher than a nonlinear sink allows', async () => {
+  const terms = { diffusion: 1e-3, source: '(hypot(x - 0.5, y - 0.5) < 0.01) - 1e6*u^2', time: { end: 0.05 } };
+  const { range } = await solve({ ...CLEAN, ...terms, nodes: { max: 1000 } }, {}, [2, 2]);
+  expect(range[1]).toBeCloseTo(1e-3, 5);
+});
+
 test('a stiffer decay under diffusion takes no more steps', async () => {
   const stepOf = async (k) => {
     const scenario = {
@@ -306,6 +318,12 @@ describe('a warning says', () => {
     );
     expect(mass.sources / (0.5 * Math.PI * 1e-10)).toBeCloseTo(1, 2);
     expect(Math.abs(mass.error / mass.sources)).toBeGreaterThan(0.05);
+  });
+
+  test('where a pinpoint source that hardly diffuses is smeared by the nodes', async () => {
+    const thin = { velocity: EAST, diffusion: 1e-7, source: 'hypot(x - 0.2, y - 0.7) < 1e-5 ? 1 : 0' };
+    const { notices } = await solve({ ...CLEAN, ...thin, time, nodes: { max: 500 } }, {}, [2, 2]);
+    expect(notices).toContainEqual(expect.stringMatching(/source brings near .* y = 0\.(7|6999).* Raise nodes\.max/));
   });
 
   test('that a function was zero wherever it was sampled', async () => {

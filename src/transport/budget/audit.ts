@@ -1,8 +1,7 @@
 import type { StencilTally } from '../../backend/transport/types.js';
 import { rangeOf } from '../../geometry/range.js';
 import type { Equation } from '../equation.js';
-import type { Feed, FeedAtPlace } from '../forcing/feed.js';
-import type { Unresolved } from '../forcing/search.js';
+import type { Feed, FeedAtPlace, Unresolved } from '../forcing/feed.js';
 import type { TransportProblem } from '../problem.js';
 import { budgetOf, type State } from '../state.js';
 import { findTail } from '../terms/growth.js';
@@ -55,8 +54,9 @@ export class Audit {
     const { level, totals } = state;
     const { weights, values } = level;
     const terms = [totals.start, totals.inflow, totals.outflow, totals.sources, totals.dilation];
-    // The first trace of a source that sets in gently is beneath notice.
-    terms.push(0.01 * this.equation.expectedMass);
+    // The first trace of a source that sets in gently is beneath notice. A reaction hides what is released in a net sum.
+    const elapsed = (totals.time - time.start) / (time.end - time.start);
+    terms.push(Math.max(0.1, this.equation.source?.uses('u') ? elapsed : 0) * this.equation.expectedMass);
     const size = Math.max(integrateMagnitude(weights, values), ...terms.map(Math.abs));
     if ((evidence.throughWalls * (time.end - time.start)) / (totals.time - evidence.from) > LEAK * size) {
       this.warn(
@@ -127,7 +127,7 @@ export class Audit {
 
   private describe({ feed, place }: FeedAtPlace, { totals }: State): string {
     const where = this.equation.frame.describe(...place);
-    return `What the ${feed.side ? 'inflow' : 'source'} brings near ${where} by t = ${Number(totals.time.toPrecision(7))}`;
+    return `What the ${feed.side ? 'inflow' : 'source'} brings near ${where} by t = ${Number(totals.time.toPrecision(12))}`;
   }
 
   /** The setting that holds the nodes back. */

@@ -28,7 +28,8 @@ export function enterInBooks(
   visited: Visited,
 ): State & { evidence: Evidence } {
   const { problem, equation, adaption, phases } = tools;
-  const { sums, stencils, delivery, unresolved } = visited;
+  const { sums, stencils, delivery } = visited;
+  const unresolved = [...visited.unresolved, ...delivery.smearedOn(visited.level)];
   const { weights, mesh, sources, dilation } = visited.level;
   const old = before.totals;
   phases.enter('budget');

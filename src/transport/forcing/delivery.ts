@@ -12,7 +12,16 @@ import type { PlannedSpan } from '../span.js';
 import type { State } from '../state.js';
 import { TUNING } from '../tuning.js';
 import { deposit } from './deposit.js';
-import { type Feed, type FeedAtPlace, middleOf, type Supply, shareOf, steepCells, suppliedMass } from './feed.js';
+import {
+  type Feed,
+  type FeedAtPlace,
+  middleOf,
+  type Supply,
+  shareOf,
+  steepCells,
+  suppliedMass,
+  type Unresolved,
+} from './feed.js';
 import { focusOn } from './focus.js';
 import { seenWidth } from './pace.js';
 import { type Particles, particlesOf } from './particles.js';
@@ -42,8 +51,9 @@ function heavyPoints({ points, exitTimes, masses }: Particles): Float64Array {
 export class Delivery {
   readonly probes: Probes[];
   readonly focus?: Focus;
-  readonly supplies: Supply[];
-  private readonly deposits: Particles[];
+  private readonly supplies: Supply[];
+  private readonly deposits: (Particles & { readonly supply: Supply })[];
+  private readonly diffusivity: number;
   private readonly substeps: number;
 
   constructor(
@@ -54,24 +64,19 @@ export class Delivery {
     private readonly window: Interval,
   ) {
     this.substeps = steps * span.substeps;
+    this.diffusivity = totals.diffusion * equation.lengthUnit ** 2;
     this.supplies = equation.feeds.map((feed) => feed.over(window, level.bounds));
     const deposited = this.supplies.filter(({ feed, survey }) => feed.kind === 'deposit' && survey.size > 0);
     this.deposits = deposited.map((supply) => {
       const marked = new Set(supply.survey.cells.filter(({ mean }) => Math.abs(mean) > 1e-12 * supply.survey.size));
-      return particlesOf(
-        equation,
-        supply,
-        Math.max(LEAST_PARTICLES, DEPOSITED / deposited.length),
-        marked,
-        this.substeps,
-      );
+      const count = Math.max(LEAST_PARTICLES, DEPOSITED / deposited.length);
+      return { ...particlesOf(equation, supply, count, marked, this.substeps), supply };
     });
     this.probes = this.supplies.flatMap((supply) => (supply.feed.kind === 'deposit' ? [] : this.probesOf(supply)));
     const lengthFor = ({ activeTime }: Feed): number =>
-      equation.lengthUnit *
-      Math.sqrt(totals.diffusion * Math.max(window[1] - window[0], activeTime / (2 * TUNING.partsOfAFeed)));
+      Math.sqrt(this.diffusivity * Math.max(window[1] - window[0], activeTime / (2 * TUNING.partsOfAFeed)));
     const spreading = [
-      ...deposited.map(({ feed }, k) => ({ feed, points: heavyPoints(this.deposits[k]) })),
+      ...this.deposits.map((particles) => ({ feed: particles.supply.feed, points: heavyPoints(particles) })),
       ...this.probes.filter(({ feed }) => !feed.side && feed.width < TUNING.depositReach * lengthFor(feed)),
     ];
     if (spreading.length > 0)
@@ -88,13 +93,29 @@ export class Delivery {
     );
   }
 
+  /** The deposits that a level's nodes would smear more widely than diffusion will have by the end of the run. */
+  smearedOn({ mesh, spacings }: Level): Unresolved[] {
+    return this.deposits.flatMap(({ supply, ...particles }) => {
+      const { feed } = supply;
+      const points = heavyPoints(particles);
+      if (points.length === 0) return [];
+      const age = Math.max(this.equation.duration[1] - this.window[1], feed.activeTime / TUNING.partsToAnOutput);
+      const spacingAt = (i: number): number => spacings[mesh.corners[mesh.locate(points[2 * i], points[2 * i + 1])]];
+      const some = evenSample(sequence(0, points.length / 2), 15).sort((a, b) => spacingAt(a) - spacingAt(b));
+      const middle = some[some.length >> 1];
+      if (spacingAt(middle) < Math.sqrt(this.diffusivity * age + feed.width ** 2 / 4)) return [];
+      return { feed, share: shareOf(supply), place: [points[2 * middle], points[2 * middle + 1]] as const };
+    });
+  }
+
   /** Puts the deposits on a level, and gives the masses that they add to the books. */
   depositOn(level: Level): { values: Float64Array; sources: number; dilation: number; outflow: number } {
     const result = { values: level.values, sources: 0, dilation: 0, outflow: 0 };
     for (const { points, times, exitTimes, masses, growth } of this.deposits) {
       const slopes = this.reactionSlopes(level, points);
       const arriving = masses.map((mass, i) => {
-        const surviving = mass * Math.exp(Math.min(1, slopes[i] * ((exitTimes[i] || this.window[1]) - times[i])));
+        const age = (Number.isNaN(exitTimes[i]) ? this.window[1] : exitTimes[i]) - times[i];
+        const surviving = mass * Math.exp(Math.min(1, slopes[i] * age));
         const dilated = surviving * Math.exp(growth[i]);
         result.sources += surviving;
         result.dilation += dilated - surviving;
@@ -146,7 +167,7 @@ export class Delivery {
     const marked = new Set(Array.from(evenSample(sequence(0, steep.length), count), (i) => steep[i]));
     const { points, exitTimes } = particlesOf(equation, supply, count, marked, this.substeps);
     const { frame, settings } = equation;
-    // A node on a side has a making of its own, so these stay just inside.
+    // A probe may become a node, and only inner nodes can be inserted anywhere.
     const inside = gatherPoints(
       points,
       indicesWhere(exitTimes.length, (i) => Number.isNaN(exitTimes[i])),

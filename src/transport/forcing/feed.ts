@@ -20,6 +20,8 @@ const REMEMBERED = 4;
 export class Feed {
   /** Its area over half its perimeter, at its height: a disc's radius, or a strip's width. In the frame's units. */
   readonly width: number;
+  /** The x, y and t of that height, in the user's units. */
+  readonly peak: readonly [number, number, number];
   /** How long it acts, counted at its height. */
   readonly activeTime: number;
   /** Its integral over the run, per unit of the domain's area or the side's length. */
@@ -29,7 +31,7 @@ export class Feed {
   /** True if it is as good as zero somewhere. */
   readonly isLocal: boolean;
   /** The range of its values over the run, or 0 for a reaction, whose values are not known beforehand. */
-  private readonly range: number = 0;
+  readonly range: number = 0;
   private known: { formula: Formula; key: string; survey: Survey }[] = [];
 
   constructor(
@@ -42,7 +44,10 @@ export class Feed {
     const whole = this.over(duration, [0, 1]).survey;
     const height = ({ mean }: Cell): number => Math.abs(mean - whole.base);
     const { low, high } = whole.cells.reduce((a, b) => (height(b) > height(a) ? b : a));
-    const peakTime = between(...duration, (low[2] + high[2]) / 2);
+    const [x, y, peakTime] = [frame.x.span, frame.y.span, duration].map((span, k) =>
+      between(...span, (low[k] + high[k]) / 2),
+    );
+    this.peak = [x, y, peakTime];
     const { cells, size } = this.over([peakTime, peakTime], [0, 1]).survey;
     const slope = (cell: Cell): number => Math.hypot(...[0, 1].map((axis) => this.slopeOf(cell, axis)));
     this.width = (2 * size) / cells.reduce((sum, cell) => sum + slope(cell) * cell.volume, 0) || Infinity;
@@ -95,6 +100,7 @@ export class Feed {
       high: spans.map(([, high]) => high),
       divisions: spans.map(([low, high], axis) => (varies[axis] && high > low ? counts[axis] : 0)),
       range,
+      mayJump: formula.mayJump && roughness !== null,
       at: (points) => sumOver(formula, points),
       roughness: roughness ? (middles, reaches): Float64Array => sumOver(roughness, middles, reaches) : undefined,
     };
@@ -104,6 +110,11 @@ export class Feed {
 export interface FeedAtPlace {
   readonly feed: Feed;
   readonly place: readonly [number, number];
+}
+
+/** A feed that the nodes do not resolve, at its worst place, with the share of it that came in the span. */
+export interface Unresolved extends FeedAtPlace {
+  readonly share: number;
 }
 
 /** What a feed does between two times. */

@@ -11,6 +11,8 @@ import { Feed } from './feed.js';
 const MOST_RELEASES = 64;
 /** In the frame's units. Particles would be too sparse for the nodes on a wider one. */
 const WIDEST_DEPOSIT = 0.02;
+/** The share of a step's deposit that a reaction may take unseen. */
+const MOST_BEND = 0.02;
 
 /** A problem's sources and inflows, looked at apart from any nodes. */
 export interface Forcing {
@@ -35,6 +37,19 @@ function speedAcross({ velocity, time }: TransportProblem, { side, frame }: Feed
   return Math.abs(velocity[name].at(x, y, (time.start + time.end) / 2, 0)) * frame[name].scale || Infinity;
 }
 
+/** Particles decay at the rate that the field had before them, so their own share of it must not change that rate. */
+function isNearlyLinear(
+  reaction: Formula | null,
+  { peak, range, width, activeTime }: Feed,
+  diffusionLength: number,
+): boolean {
+  const slope = reaction?.derivative('u');
+  if (!slope?.uses('u')) return true;
+  const part = activeTime / TUNING.partsOfAFeed;
+  const height = range * part * Math.min(1, width / diffusionLength);
+  return Math.abs(slope.at(...peak, height) - slope.at(...peak, 0)) * part < MOST_BEND;
+}
+
 export function findForcing(problem: TransportProblem, frame: Frame, lengthUnit: number): Forcing {
   const { source, boundary, flux, velocity, time } = problem;
   const duration: Interval = [time.start, time.end];
@@ -47,13 +62,14 @@ export function findForcing(problem: TransportProblem, frame: Frame, lengthUnit:
   const releases = (others.length > MOST_RELEASES ? [sumOf(others) as Formula] : others).map(
     (formula) => new Feed(formula, 'release', frame, duration),
   );
+  const reaction = sumOf(reactions);
   for (const feed of flux ? [] : releases) {
+    const length = diffusionLength(feed);
     // Paths are more accurate for a smooth release, and need many nodes for one with edges.
-    const widest = (feed.formula.mayJump ? TUNING.depositWidth : 1) * diffusionLength(feed);
-    if (feed.isLocal && feed.width < Math.min(WIDEST_DEPOSIT, widest)) feed.kind = 'deposit';
+    const isNarrow = feed.width < Math.min(WIDEST_DEPOSIT, (feed.formula.mayJump ? TUNING.depositWidth : 1) * length);
+    if (feed.isLocal && isNarrow && isNearlyLinear(reaction, feed, length)) feed.kind = 'deposit';
   }
 
-  const reaction = sumOf(reactions);
   const feeds = [...releases];
   if (reaction && variesInSpaceOrTime(reaction)) {
     const feed = new Feed(reaction, 'reaction', frame, duration);

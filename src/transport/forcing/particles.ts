@@ -1,10 +1,7 @@
 import { startPaths, Tracer } from '../../backend/transport/flow/trace.js';
 import type { Model } from '../../backend/transport/types.js';
 import { placeOf, type Supply, suppliedMass } from './feed.js';
-import { between, type Cell } from './survey.js';
-
-/** The steps of the R3 sequence, which covers a cube evenly. */
-const STRIDES = [0.8191725133961645, 0.6710436067037893, 0.5497004779019703];
+import { between, type Cell, STRIDES } from './survey.js';
 
 /** Samples of what a feed brings, where the flow has carried them by the end of its window. */
 export interface Particles {

@@ -3,12 +3,7 @@ import { findPatches, worstUnresolved } from '../adapt/patches.js';
 import type { Level } from '../level.js';
 import { TUNING } from '../tuning.js';
 import type { Probes } from './delivery.js';
-import type { FeedAtPlace } from './feed.js';
-
-/** A feed that the nodes do not resolve, at its worst place, with the share of it that came in the span. */
-export interface Unresolved extends FeedAtPlace {
-  readonly share: number;
-}
+import type { Unresolved } from './feed.js';
 
 /** Indicators cannot see what a source or an inflow has left between the nodes, so it is looked for where it must be. */
 export async function searchForMarks(

@@ -11,6 +11,7 @@ export interface Integrand {
   readonly divisions: readonly number[];
   /** The least range against which its variations are judged. */
   readonly range: number;
+  readonly mayJump: boolean;
   at(points: Coordinates): Float64Array;
   /** A bound on what samples may miss. Without it, nothing is known between them. */
   roughness?(middles: Coordinates, reaches: Coordinates): Float64Array;
@@ -60,6 +61,11 @@ const TOLERANCES = [0, 1e-4, 5e-4, 1e-3];
 const NEGLIGIBLE = 1e-6;
 /** A feature that has come into sight is split this often, however little it adds to the integral. */
 const LEAST_SIGHTINGS = 6;
+/** The points in each cell that an edge crosses. Enough of them hit a feature that fills one part in RAREST_HITS of those cells. */
+const SCATTERED = 48;
+const RAREST_HITS = 30;
+/** The steps of the R3 sequence, which covers a cube evenly. */
+export const STRIDES = [0.8191725133961645, 0.6710436067037893, 0.5497004779019703];
 const SIMPSON = [1 / 6, 2 / 3, 1 / 6];
 
 export function between(low: number, high: number, share: number): number {
@@ -87,8 +93,7 @@ export function survey(integrand: Integrand): Survey {
   const cells = search.firstCells();
   for (let fresh = cells; ; ) {
     search.sample(fresh);
-    const found = summarise(cells, integrand.range);
-    const { range, size } = found;
+    const { range, size } = summarise(cells, integrand.range);
     let erring = 1;
     for (const { error } of cells) if (error > 1e-7 * size) erring++;
     const allowed = (TOLERANCES[search.axes.length] * size) / Math.sqrt(erring);
@@ -103,7 +108,11 @@ export function survey(integrand: Integrand): Survey {
     if (wanted.length === 0 || room < MOST_CELLS / 64) {
       const hiding = wanted.filter((cell) => isHiding(cell, range));
       const hidden = hiding.reduce((sum, cell) => sum + doubtOf(cell, range), 0);
-      return { ...found, unsearched: hidden > 0.1 * size ? mostInDoubt(hiding, 1, range)[0] : undefined };
+      const edges = integrand.mayJump ? cells.filter((cell) => cell.rough > NEGLIGIBLE * range) : [];
+      search.resample(edges);
+      const result = summarise(cells, integrand.range);
+      const isUnsearched = hidden > (edges.length > 0 ? RAREST_HITS : 0.1) * result.size;
+      return { ...result, unsearched: isUnsearched ? mostInDoubt(hiding, 1, range)[0] : undefined };
     }
     // When room is short it goes to the cells that may be most wrong, so that some go deep rather than all a little way.
     const chosen = wanted.length <= room / 2 ? wanted : mostInDoubt(wanted, room / 4, range);
@@ -207,6 +216,33 @@ class Search {
         cell.errors[axis] += 0.02 * cell.variations[axis] * (cell.variations[axis] / height) ** 2;
       cell.error = (cell.errors[0] + cell.errors[1] + cell.errors[2]) * cell.volume;
       cell.rough = roughs ? roughs[i] : 6 * Math.max(...cell.errors);
+    }
+  }
+
+  /**
+   * Takes the means afresh at scattered points. Simpson's rule errs alike all along an edge that runs with the cells'
+   * diagonals, and the choice of what to halve has been biased by what it saw.
+   */
+  resample(cells: readonly Cell[]): void {
+    const { low, high } = this.integrand;
+    const points = STRIDES.map((stride, axis) => {
+      const column = new Float64Array(SCATTERED * cells.length);
+      for (let at = 0, share = 0.5; at < column.length; at++) {
+        const cell = cells[Math.floor(at / SCATTERED)];
+        share += share + stride < 1 ? stride : stride - 1;
+        column[at] = between(low[axis], high[axis], between(cell.low[axis], cell.high[axis], share));
+      }
+      return column;
+    });
+    const values = this.integrand.at(points);
+    for (const [i, cell] of cells.entries()) {
+      cell.mean = 0;
+      for (let at = SCATTERED * i; at < SCATTERED * (i + 1); at++) {
+        if (!Number.isFinite(values[at])) continue;
+        cell.mean += values[at] / SCATTERED;
+        cell.least = Math.min(cell.least, values[at]);
+        cell.most = Math.max(cell.most, values[at]);
+      }
     }
   }
 
