@@ -11,7 +11,7 @@
  *   fan       the same with a rarefaction, in steps of 0.25: 0.8%
  *   KPP wave  the example kpp: 2.0%
  *   front     a bistable reaction front on 4,000 nodes: 0.025%
- *   outfall   a disc of 10 m in 10 km, in a current and under diffusion, on 6,000 nodes: 0.37%
+ *   outfall   a disc of 10 m in 10 km, in a current and under diffusion, on 6,000 nodes: 0.4%
  *   inlet     Ogata and Banks' inflow into clean water, on 4,000 nodes: 0.08%
  *   settling  a linear flux against a wall, at a Peclet number of 5 on 1,500 nodes: 0.7%
  *   pulled    Fisher's front on 2,000 nodes, after its tail has grown by 200 factors of e: 0.5% short
