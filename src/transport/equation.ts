@@ -20,6 +20,8 @@ export interface Equation extends Model, Pick<Forcing, 'feeds' | 'expectedMass'>
   readonly fluxSlopes: FormulaPair | null;
   /** Frame units in the unit of length of diffusion and mass: the metre on a sphere, and otherwise the axes' own. */
   readonly lengthUnit: number;
+  /** `nodes.minSpacing` in the frame's units. */
+  readonly leastSpacing: number;
   readonly settings: Pick<ChosenSettings, 'nodes' | 'interpolation'>;
 }
 
@@ -85,6 +87,7 @@ export function buildEquation(problem: TransportProblem): Equation {
     flat:
       source?.uses('u') && problem.diffusion && source.derivative('u').uses('u') ? 1e-3 * TUNING.faintestTail : FLAT,
     lengthUnit,
+    leastSpacing: nodes.minSpacing * frame.y.scale,
     feeds,
     expectedMass,
     settings: { nodes, interpolation },

@@ -19,8 +19,7 @@ const PROBES = 256;
 function stepForReaction({ source, frame, duration }: Equation, { mesh, values, bounds }: Level): number {
   if (!source?.uses('u')) return Infinity;
   const nodes = evenSample(sequence(0, mesh.count), PROBES);
-  const points = frame.toUser(gatherPoints(mesh.points, nodes));
-  const [x, y] = [0, 1].map((axis) => Float64Array.from(nodes, (_, i) => points[2 * i + axis]));
+  const [x, y] = frame.toUserColumns(gatherPoints(mesh.points, nodes));
   const between = x.map((_, i) => bounds[0] + ((i * Math.SQRT2) % 1) * (bounds[1] - bounds[0]));
   const [least, most] = rangeOf(
     [gather(values, nodes), between].flatMap((u) => {

@@ -47,10 +47,6 @@ export async function chooseStepLength(situation: Situation, pace: Pace, sides: 
   return { longest, end, longestSpan: walls < Infinity ? 0 : tail };
 }
 
-function leastSpacing({ settings, frame }: Equation): number {
-  return settings.nodes.minSpacing * frame.y.scale;
-}
-
 /** It keeps shocks at their speed. */
 function forFlux({ equation: { frame, settings }, level, speeds, start, step }: Situation): number {
   if (!speeds) return Infinity;
@@ -80,7 +76,7 @@ function forDiffusion(
 /** The tail of a front must not grow out of its fine nodes. One that is thinner than any nodes is lost anyway. */
 function forTail({ equation, level, start, diffusivity }: Situation): number {
   const tail = diffusivity > 0 ? findTail(equation, level, start) : null;
-  return tail ? TUNING.growthPerSpan * Math.max(1 / tail.rate, leastSpacing(equation) ** 2 / diffusivity) : Infinity;
+  return tail ? TUNING.growthPerSpan * Math.max(1 / tail.rate, equation.leastSpacing ** 2 / diffusivity) : Infinity;
 }
 
 /** What a wall stops is put back after each step, so diffusion must spread it, or it must fit in one row of nodes. */
@@ -105,7 +101,7 @@ async function beforeInflowJumps(
 ): Promise<number> {
   const { flow, flux } = equation;
   if (diffusivity === 0 || flux || !flow) return latest;
-  const shortest = Math.max(leastSpacing(equation) ** 2 / diffusivity, (step[1] - step[0]) / MOST_INFLOW_PARTS);
+  const shortest = Math.max(equation.leastSpacing ** 2 / diffusivity, (step[1] - step[0]) / MOST_INFLOW_PARTS);
   let end = latest;
   for (let part = Math.min(longest, end - start); part > shortest; part /= 2) {
     if (flow instanceof GridFlow) await flow.load(start, Math.min(start + part, flow.horizon(start)));

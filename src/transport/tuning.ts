@@ -130,8 +130,6 @@ export const TUNING = {
   heldChange: 0.1,
   /** Following nodes that are held may leave their side by this many spacings. The inlet is as good at 2. */
   heldDepth: 0.5,
-  /** A flux counts as arriving at a wall from this many spacings away. It is `travel`, and was not varied. */
-  wallReach: 8,
   /** At a wall, the flux may cross this many spacings in a step. The nodes on it have half a spacing's mass to give. */
   wallCourant: 0.5,
   /** Or speed^2 step / diffusion may be this. The settling has 1.9% at 0.8. */

@@ -105,6 +105,18 @@ export class Frame implements Rectangle {
     return converted;
   }
 
+  /** The same as a column of x and one of y, as a formula takes them. */
+  toUserColumns(points: Float64Array): Float64Array[] {
+    return [this.x, this.y].map((axis, k) =>
+      new Float64Array(points.length / 2).map((_, i) => axis.toUser(points[2 * i + k])),
+    );
+  }
+
+  /** Wraps or clamps points into the domain. */
+  confine(points: Float64Array): Float64Array {
+    return points.map((place, at) => (at % 2 ? this.y : this.x).confine(place));
+  }
+
   /** Points outside the domain are brought into it. */
   fromUser(points: Float64Array): Float64Array {
     const converted = new Float64Array(points.length);

@@ -20,10 +20,9 @@ export function buildInflow({ boundary: { inflow }, initial, initialFormula }: T
     formula: inflow ?? initialFormula ?? null,
     async at(points: Float64Array, times: Float64Array): Promise<Float64Array> {
       if (times.length === 0) return times;
-      const user = frame.toUser(points);
-      if (!inflow) return initial(user);
+      if (!inflow) return initial(frame.toUser(points));
       const values = new Float64Array(times.length);
-      const [x, y] = [0, 1].map((axis) => times.map((_, i) => user[2 * i + axis]));
+      const [x, y] = frame.toUserColumns(points);
       inflow.evaluate({ x, y, t: times, u: 0 }, values, values.length);
       return values;
     },

@@ -27,7 +27,7 @@ export function fluxAtWalls(
     const faint = FAINT * largest(across);
     for (let node = 0; node < mesh.count; node++) {
       const room = halfAlong(frame, axis) - Math.abs(mesh.points[2 * node + axis]);
-      if (room < TUNING.wallReach * spacings[node] && Math.abs(across[node]) > faint)
+      if (room < TUNING.travel * spacings[node] && Math.abs(across[node]) > faint)
         least = Math.min(least, spacings[node]);
     }
   }

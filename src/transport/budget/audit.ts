@@ -135,7 +135,7 @@ export class Audit {
     const { flux, conserveMass } = this.problem;
     const { max, minSpacing, motion, tolerance, refine } = this.equation.settings.nodes;
     const isFull = Math.max(level.mesh.count, totals.expected * totals.nodeCountRatio) > 0.75 * max;
-    const isAtFloor = rangeOf(level.targetSpacing)[0] < 1.2 * minSpacing * this.equation.frame.y.scale;
+    const isAtFloor = rangeOf(level.targetSpacing)[0] < 1.2 * this.equation.leastSpacing;
     const remedies = [
       isFull && `raise nodes.max from ${max}`,
       !isFull && isAtFloor && `lower nodes.minSpacing from ${minSpacing}`,

@@ -3,6 +3,7 @@ import { startPaths, Tracer } from '../../backend/transport/flow/trace.js';
 import { sumOf } from '../../formula/parse.js';
 import type { Interval } from '../../geometry/domain.js';
 import { linearAt } from '../../geometry/mesh/half-edges.js';
+import { halfAlong } from '../../geometry/region/rectangle.js';
 import { evenSample, gatherPoints, indicesWhere, largest, sequence } from '../../numerics/arrays.js';
 import type { Focus } from '../adapt/spacing.js';
 import { integrate } from '../budget/mass.js';
@@ -166,13 +167,13 @@ export class Delivery {
     const count = Math.max(LEAST_PARTICLES, PROBES / this.supplies.filter(({ survey }) => survey.size > 0).length);
     const marked = new Set(Array.from(evenSample(sequence(0, steep.length), count), (i) => steep[i]));
     const { points, exitTimes } = particlesOf(equation, supply, count, marked, this.substeps);
-    const { frame, settings } = equation;
+    const { frame, leastSpacing } = equation;
     // A probe may become a node, and only inner nodes can be inserted anywhere.
     const inside = gatherPoints(
       points,
       indicesWhere(exitTimes.length, (i) => Number.isNaN(exitTimes[i])),
     ).map((place, at) => {
-      const room = (at % 2 ? frame.halfY : frame.halfX) - (settings.nodes.minSpacing * frame.y.scale) / 2;
+      const room = halfAlong(frame, at % 2) - leastSpacing / 2;
       return Math.max(-room, Math.min(room, place));
     });
     return inside.length > 0 ? [{ feed: supply.feed, points: inside, share: shareOf(supply) }] : [];
@@ -186,7 +187,7 @@ export class Delivery {
     const triangles = new Int32Array(slopes.length);
     mesh.locateAll(points, triangles);
     const u = slopes.map((_, i) => linearAt(mesh, triangles[i], values, points[2 * i], points[2 * i + 1]));
-    const [x, y] = [frame.x, frame.y].map((axis, k) => slopes.map((_, i) => axis.toUser(points[2 * i + k])));
+    const [x, y] = frame.toUserColumns(points);
     source.derivative('u').evaluate({ x, y, t: this.window[1], u }, slopes, slopes.length);
     return slopes.map((slope) => (Number.isFinite(slope) ? slope : 0));
   }

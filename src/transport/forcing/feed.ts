@@ -1,6 +1,6 @@
 import type { Formula } from '../../formula/formula.js';
 import type { Interval } from '../../geometry/domain.js';
-import type { Side } from '../../geometry/region/rectangle.js';
+import { halfAlong, type Side } from '../../geometry/region/rectangle.js';
 import type { Frame } from '../../geometry/surface/frame.js';
 import { between, type Cell, type Coordinates, type Integrand, type Survey, survey } from './survey.js';
 
@@ -75,7 +75,7 @@ export class Feed {
 
   /** Along x or y, in the frame's units. */
   slopeOf({ variations, low, high }: Cell, axis: number): number {
-    return variations[axis] / ((high[axis] - low[axis]) * 2 * (axis === 0 ? this.frame.halfX : this.frame.halfY));
+    return variations[axis] / ((high[axis] - low[axis]) * 2 * halfAlong(this.frame, axis));
   }
 
   private integrand(formula: Formula, window: Interval, levels: readonly number[]): Integrand {
@@ -146,7 +146,7 @@ export function steepCells({ feed, window, survey }: Supply, distance: number, t
 
 /** The place of a point given as shares of the domain's sides, in the frame's coordinates. */
 export function placeOf({ frame, side }: Feed, axis: number, share: number): number {
-  return (axis === side?.axis ? side.sign : 2 * share - 1) * (axis === 0 ? frame.halfX : frame.halfY);
+  return (axis === side?.axis ? side.sign : 2 * share - 1) * halfAlong(frame, axis);
 }
 
 export function middleOf(feed: Feed, { low, high }: Cell): [number, number] {

@@ -16,7 +16,7 @@ export interface Spreading {
 }
 
 /** Indicators see a source's mark only as it is now. These are the nodes that it will need next, as the budget allows. */
-export function focusOn({ frame, settings }: Equation, marks: readonly Spreading[]): Focus {
+export function focusOn({ frame, settings, leastSpacing }: Equation, marks: readonly Spreading[]): Focus {
   const [places, needs]: number[][] = [[], []];
   for (const { points, length } of marks) {
     const chosen = evenSample(sequence(0, points.length / 2), POINTS);
@@ -26,7 +26,7 @@ export function focusOn({ frame, settings }: Equation, marks: readonly Spreading
       const radius = TUNING.depositReach * length * Math.sqrt((k * Math.SQRT2) % 1);
       places.push(frame.x.confine(points[2 * i] + radius * Math.cos(k * GOLDEN_ANGLE)));
       places.push(frame.y.confine(points[2 * i + 1] + radius * Math.sin(k * GOLDEN_ANGLE)));
-      needs.push(Math.max(TUNING.depositSpacing * length, settings.nodes.minSpacing * frame.y.scale));
+      needs.push(Math.max(TUNING.depositSpacing * length, leastSpacing));
     }
   }
   const points = Float64Array.from(places);

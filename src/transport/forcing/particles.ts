@@ -43,6 +43,6 @@ export function particlesOf(
   const times = Float64Array.from(moments);
   const paths = { ...startPaths(Float64Array.from(places)), growth: new Float64Array(times.length) };
   new Tracer({ ...model, source: null }).trace(paths, { from: times, to: window[1], substeps });
-  const points = paths.points.map((place, at) => (at % 2 ? model.frame.y : model.frame.x).confine(place));
+  const points = model.frame.confine(paths.points);
   return { ...paths, points, times, masses: Float64Array.from(parts) };
 }

@@ -16,7 +16,7 @@ interface Growth {
 
 function growthOf({ source, frame }: Model, { mesh, values: u }: Values, t: number): Growth | null {
   if (!source?.uses('u')) return null;
-  const [x, y] = [frame.x, frame.y].map((axis, k) => u.map((_, node) => axis.toUser(mesh.points[2 * node + k])));
+  const [x, y] = frame.toUserColumns(mesh.points);
   const [gains, slopes] = [new Float64Array(u.length), new Float64Array(u.length)];
   source.derivative('u').evaluate({ x, y, t, u }, slopes, u.length);
   if (!slopes.some((slope) => slope > 0)) return null;

@@ -91,9 +91,7 @@ export class FlowProbes {
   step(from: number, to: number, leastSubsteps: number): { substeps: number; accurate: boolean; stretch: number } {
     const { model, followed, nodes } = this;
     if (!model.flow) return { substeps: Number(model.source !== null), accurate: true, stretch: 1 };
-    const points = followed.points.slice(0, 2 * nodes.length);
-    for (let at = 0; at < points.length; at++)
-      points[at] = (at % 2 ? model.frame.y : model.frame.x).confine(points[at]);
+    const points = model.frame.confine(followed.points.subarray(0, 2 * nodes.length));
     const choice = this.chooseSubsteps(points, from, to, leastSubsteps);
     if (!model.follows) return { ...choice, stretch: 1 };
 
@@ -157,12 +155,12 @@ export class FlowProbes {
 }
 
 function relativeError(start: Float64Array, coarse: Paths, fine: Paths, leastLength: number): number {
-  const path = { error: 0, length: 1e-9 };
+  let [error, length] = [0, 1e-9];
   for (let i = 0; i < start.length / 2; i++) {
     // A coarse trace that alone throws a point out of the domain is wrong, and counts.
     if (!Number.isNaN(fine.exitTimes[i]) && !Number.isNaN(coarse.exitTimes[i])) continue;
-    path.error += distance(coarse.points, fine.points, i);
-    path.length += Math.max(leastLength, distance(start, fine.points, i));
+    error += distance(coarse.points, fine.points, i);
+    length += Math.max(leastLength, distance(start, fine.points, i));
   }
-  return path.error / path.length;
+  return error / length;
 }
