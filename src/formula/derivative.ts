@@ -1,18 +1,16 @@
-import type { Variable } from './formula.js';
-import { type Graph, type Term, termsOf, VARIABLE_BITS } from './graph.js';
+import type { Argument } from './formula.js';
+import { bitOf, type Graph, type Term, termsOf } from './graph.js';
 
 type OperationTerm = Extract<Term, { kind: 'operation' }>;
 
 /** The derivative of `root`. Jumps count as flat, and a kink takes the slope of one side, or zero. */
-export function differentiate(graph: Graph, root: Term, variable: Variable): Term {
+export function differentiate(graph: Graph, root: Term, argument: Argument): Term {
   const slopes = new Map<Term, Term>();
   const slopeOf = (term: Term): Term => slopes.get(term) ?? graph.constant(0);
   for (const term of termsOf(root)) {
-    if (!(term.uses & VARIABLE_BITS[variable])) continue;
-    slopes.set(
-      term,
-      term.kind === 'operation' ? chainRule(graph, term, term.operands.map(slopeOf)) : graph.constant(1),
-    );
+    if (!(term.uses & bitOf(argument))) continue;
+    if (term.kind === 'operation') slopes.set(term, chainRule(graph, term, term.operands.map(slopeOf)));
+    if (term.kind === 'variable' && term.name === argument) slopes.set(term, graph.constant(1));
   }
   return slopeOf(root);
 }

@@ -1,7 +1,7 @@
-import type { Reach, Variable } from './formula.js';
+import type { Argument, Reach, Variable } from './formula.js';
 import { apply, type Operation } from './operations.js';
 
-export const VARIABLE_BITS: Readonly<Record<Variable | Reach, number>> = {
+export const VARIABLE_BITS: Readonly<Record<Variable | Reach | 'tracers', number>> = {
   x: 1,
   y: 2,
   t: 4,
@@ -9,11 +9,16 @@ export const VARIABLE_BITS: Readonly<Record<Variable | Reach, number>> = {
   dx: 16,
   dy: 32,
   dt: 64,
+  tracers: 128,
 };
+
+export function bitOf(name: Argument | Reach): number {
+  return VARIABLE_BITS[typeof name === 'number' ? 'tracers' : name];
+}
 
 type TermBody =
   | { readonly kind: 'constant'; readonly value: number }
-  | { readonly kind: 'variable'; readonly name: Variable | Reach }
+  | { readonly kind: 'variable'; readonly name: Argument | Reach }
   | { readonly kind: 'operation'; readonly operation: Operation; readonly operands: readonly Term[] };
 
 export type Term = TermBody & {
@@ -38,8 +43,19 @@ export class Graph {
     return this.intern(`${value}`, { kind: 'constant', value }, 0);
   }
 
-  variable(name: Variable | Reach): Term {
-    return this.intern(name, { kind: 'variable', name }, VARIABLE_BITS[name]);
+  variable(name: Argument | Reach): Term {
+    return this.intern(`variable ${name}`, { kind: 'variable', name }, bitOf(name));
+  }
+
+  /** Makes a term of any graph in this one. With a `time`, that stands for t. */
+  copy(root: Term, time?: Term): Term {
+    const copies = new Map<Term, Term>();
+    for (const term of termsOf(root)) {
+      if (term.kind === 'constant') copies.set(term, this.constant(term.value));
+      else if (term.kind === 'variable') copies.set(term, term.name === 't' && time ? time : this.variable(term.name));
+      else copies.set(term, this.make(term.operation, ...term.operands.map((operand) => copies.get(operand) as Term)));
+    }
+    return copies.get(root) as Term;
   }
 
   make(operation: Operation, ...operands: Term[]): Term {

@@ -1,4 +1,3 @@
-import type { Variable } from './formula.js';
 import type { Graph, Term } from './graph.js';
 import type { Operation } from './operations.js';
 import type { Fail, Syntax } from './syntax.js';
@@ -45,12 +44,12 @@ function isOrdering(node: Syntax): boolean {
 /** Checks the names in a syntax tree and turns it into terms. */
 export class Lowering {
   private readonly graph: Graph;
-  private readonly variables: readonly Variable[];
+  private readonly names: ReadonlyMap<string, Term>;
   private readonly fail: Fail;
 
-  constructor(graph: Graph, variables: readonly Variable[], fail: Fail) {
+  constructor(graph: Graph, names: ReadonlyMap<string, Term>, fail: Fail) {
     this.graph = graph;
-    this.variables = variables;
+    this.names = names;
     this.fail = fail;
   }
 
@@ -108,7 +107,7 @@ export class Lowering {
 
   private call(name: string, nodes: Syntax[], start: number): Term {
     if (!FUNCTIONS.includes(name)) {
-      const isValue = name === 'pi' || this.variables.includes(name as Variable);
+      const isValue = name === 'pi' || this.names.has(name);
       const remedy = isValue ? `Write ${name}*(...) for a product.` : this.respelling(name);
       this.fail(start, `"${name}" is not a function. ${remedy ?? `The functions are ${FUNCTIONS.join(', ')}.`}`);
     }
@@ -129,15 +128,15 @@ export class Lowering {
 
   private name(name: string, start: number): Term {
     if (name === 'pi') return this.graph.constant(Math.PI);
-    if (this.variables.includes(name as Variable)) return this.graph.variable(name as Variable);
+    if (this.names.has(name)) return this.names.get(name) as Term;
     if (FUNCTIONS.includes(name)) this.fail(start, `${name} is a function. Write ${name}(...).`);
-    const remedy = this.respelling(name) ?? `This formula can use ${this.variables.join(', ')} and pi.`;
+    const remedy = this.respelling(name) ?? `This formula can use ${[...this.names.keys()].join(', ')} and pi.`;
     return this.fail(start, `"${name}" is not known here. ${remedy}`);
   }
 
   private respelling(name: string): string | undefined {
     const lower = name.toLowerCase();
-    const spelling = [...FUNCTIONS, ...this.variables, 'pi'].includes(lower) ? lower : OTHER_SPELLINGS.get(lower);
+    const spelling = [...FUNCTIONS, ...this.names.keys(), 'pi'].includes(lower) ? lower : OTHER_SPELLINGS.get(lower);
     return spelling && spelling !== name ? `Write ${spelling}.` : undefined;
   }
 

@@ -1,6 +1,7 @@
 import { InputError } from '../errors.js';
 import { differentiate } from './derivative.js';
-import type { Formula, FormulaInputs, FormulaShader, Variable } from './formula.js';
+import type { Argument, Formula, FormulaContext, FormulaInputs, FormulaShader, Variable } from './formula.js';
+import { combineFunctions } from './function.js';
 import { Graph, type Term, termsOf, VARIABLE_BITS } from './graph.js';
 import { Lowering } from './lower.js';
 import type { Operation } from './operations.js';
@@ -8,13 +9,6 @@ import { Program } from './program.js';
 import { roughnessOf } from './roughness.js';
 import { readSyntax } from './syntax.js';
 import { toWgsl } from './wgsl.js';
-
-export interface FormulaContext {
-  /** Where the formula came from, for messages: `velocity.x`. */
-  readonly place: string;
-  /** The variables that it may use. A function gets them as its arguments, in this order. */
-  readonly variables: readonly Variable[];
-}
 
 /** A fault in the text of a formula. */
 export class FormulaError extends InputError {
@@ -37,9 +31,10 @@ const single = new Float64Array(1);
 
 class ParsedFormula implements Formula {
   readonly place: string;
+  readonly tracers: readonly number[];
+  readonly root: Term;
   private readonly graph: Graph;
-  private readonly root: Term;
-  private readonly programs: (Program | undefined)[] = new Array(128).fill(undefined);
+  private readonly programs: (Program | undefined)[] = new Array(256).fill(undefined);
   /** The formulas made of the same graph, which keep their programs. */
   private readonly relatives: Map<Term, ParsedFormula>;
   private knownRoughness?: Formula;
@@ -49,6 +44,10 @@ class ParsedFormula implements Formula {
     this.place = place;
     this.graph = graph;
     this.root = root;
+    const terms = root.uses & VARIABLE_BITS.tracers ? termsOf(root) : [];
+    this.tracers = terms.flatMap((term) =>
+      term.kind === 'variable' && typeof term.name === 'number' ? term.name : [],
+    );
   }
 
   get mayJump(): boolean {
@@ -62,8 +61,8 @@ class ParsedFormula implements Formula {
     return (this.root.uses & VARIABLE_BITS[variable]) !== 0;
   }
 
-  at(x: number, y: number, t: number, u: number): number {
-    this.evaluate({ x, y, t, u }, single, 1);
+  at(x: number, y: number, t: number, u: number, tracers?: readonly number[]): number {
+    this.evaluate({ x, y, t, u, tracers }, single, 1);
     return single[0];
   }
 
@@ -75,13 +74,19 @@ class ParsedFormula implements Formula {
       (typeof inputs.u === 'number' ? 0 : VARIABLE_BITS.u) |
       (typeof inputs.dx === 'object' ? VARIABLE_BITS.dx : 0) |
       (typeof inputs.dy === 'object' ? VARIABLE_BITS.dy : 0) |
-      (typeof inputs.dt === 'object' ? VARIABLE_BITS.dt : 0);
+      (typeof inputs.dt === 'object' ? VARIABLE_BITS.dt : 0) |
+      (typeof inputs.tracers?.[0] === 'object' ? VARIABLE_BITS.tracers : 0);
     this.programs[varying] ??= new Program(this.root, varying);
     this.programs[varying].run(inputs, out, count);
   }
 
-  derivative(variable: Variable): Formula {
-    return this.withRoot(differentiate(this.graph, this.root, variable));
+  derivative(argument: Argument): Formula {
+    return this.withRoot(differentiate(this.graph, this.root, argument));
+  }
+
+  reversed(): Formula {
+    const { graph } = this;
+    return this.withRoot(graph.copy(this.root, graph.make('negate', graph.variable('t'))));
   }
 
   roughness(): Formula {
@@ -121,7 +126,9 @@ class ParsedFormula implements Formula {
   }
 
   plus(other: ParsedFormula): ParsedFormula {
-    return this.withRoot(this.graph.make('add', this.root, other.root));
+    return this.withRoot(
+      this.graph.make('add', this.root, other.graph === this.graph ? other.root : this.graph.copy(other.root)),
+    );
   }
 
   wgsl(name: string): FormulaShader {
@@ -135,16 +142,30 @@ class ParsedFormula implements Formula {
   }
 }
 
-/** The sum of some of one formula's summands; null if there are none. */
+/** Null if there are none. */
 export function sumOf(summands: readonly Formula[]): Formula | null {
-  return summands.length === 0 ? null : (summands as ParsedFormula[]).reduce((sum, summand) => sum.plus(summand));
+  if (summands.length === 0) return null;
+  return summands.reduce((a, b) =>
+    a instanceof ParsedFormula && b instanceof ParsedFormula ? a.plus(b) : combineFunctions(a, b, (p, q) => p + q),
+  );
+}
+
+export function productOf(a: Formula, b: Formula | number): Formula {
+  const other = typeof b === 'number' ? parseFormula(String(b), { place: a.place, variables: [] }) : b;
+  return a instanceof ParsedFormula && other instanceof ParsedFormula
+    ? parseFormula('a * b', { place: a.place, variables: [], parts: { a, b: other } })
+    : combineFunctions(a, other, (p, q) => p * q);
 }
 
 /** Parses a formula, or throws a `FormulaError`. The text is never run as code. */
-export function parseFormula(text: string, { place, variables }: FormulaContext): Formula {
+export function parseFormula(text: string, { place, variables, tracers, parts = {} }: FormulaContext): Formula {
   const fail = (index: number, reason: string): never => {
     throw new FormulaError(place, index + 1, reason);
   };
   const graph = new Graph();
-  return new ParsedFormula(place, graph, new Lowering(graph, variables, fail).term(readSyntax(text, fail)));
+  const names = new Map<string, Term>();
+  for (const name of variables) if (name !== 'u' || !tracers) names.set(name, graph.variable(name));
+  for (const [k, name] of tracers?.names.entries() ?? []) names.set(name, graph.variable(k === tracers?.own ? 'u' : k));
+  for (const [name, part] of Object.entries(parts)) names.set(name, graph.copy((part as ParsedFormula).root));
+  return new ParsedFormula(place, graph, new Lowering(graph, names, fail).term(readSyntax(text, fail)));
 }

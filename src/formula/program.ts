@@ -1,4 +1,4 @@
-import type { FormulaInputs } from './formula.js';
+import type { Argument, FormulaInputs, Reach } from './formula.js';
 import { type Term, termsOf } from './graph.js';
 import { LOOPS, type Loop, type Operation } from './operations.js';
 import { BLOCK, Workspace } from './workspace.js';
@@ -11,9 +11,13 @@ interface Instruction {
   readonly c: Float64Array;
 }
 
+function inputOf(inputs: FormulaInputs, name: Argument | Reach): number | Float64Array | undefined {
+  return typeof name === 'number' ? inputs.tracers?.[name] : inputs[name];
+}
+
 /** Terms that are worked out together, each in its register. */
 class Stage {
-  readonly loads: { readonly name: keyof FormulaInputs; readonly register: Float64Array }[] = [];
+  readonly loads: { readonly name: Argument | Reach; readonly register: Float64Array }[] = [];
   private readonly instructions: Instruction[] = [];
 
   constructor(
@@ -84,7 +88,7 @@ export class Program {
 
   run(inputs: FormulaInputs, out: Float64Array, count: number): void {
     const { shared, pointwise, result } = this;
-    for (const { name, register } of shared.loads) register[0] = inputs[name] as number;
+    for (const { name, register } of shared.loads) register[0] = inputOf(inputs, name) as number;
     shared.execute(1);
     if (!pointwise) {
       out.fill(result[0], 0, count);
@@ -95,7 +99,7 @@ export class Program {
     for (let first = 0; first < count; first += BLOCK) {
       const size = Math.min(BLOCK, count - first);
       for (const { name, register } of pointwise.loads) {
-        register.set((inputs[name] as Float64Array).subarray(first, first + size));
+        register.set((inputOf(inputs, name) as Float64Array).subarray(first, first + size));
       }
       pointwise.execute(size);
       out.set(size === BLOCK ? result : result.subarray(0, size), first);

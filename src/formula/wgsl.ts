@@ -104,6 +104,8 @@ class ShaderWriter {
   private sumOf(term: Term): Affine {
     if (term.kind === 'constant') return { base: () => term.value, slopes: NO_SLOPES };
     if (term.kind === 'variable') {
+      if (typeof term.name === 'number')
+        return { base: () => 0, slopes: NO_SLOPES, rest: `formula_tracers[${term.name}]` };
       const k = VARIABLES.indexOf(term.name.at(-1) as Variable);
       if (term.name !== VARIABLES[k]) return { base: () => 0, slopes: NO_SLOPES, rest: `formula_reach.${'xyz'[k]}` };
       return { base: (origin) => origin[k], slopes: NO_SLOPES.with(k, 1) };

@@ -13,7 +13,7 @@ export function blankStart(
   solver: TransportSolver,
 ): string | undefined {
   if (!initialVaries) return undefined;
-  const { points, values } = solver.nodes();
+  const { points, values } = solver.nodes(0);
   const land = solver.land(points);
   const [low, high] = finiteRange(values);
   const [waterLow, waterHigh] = finiteRange(values.filter((_, node) => !land[node]));

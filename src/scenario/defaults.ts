@@ -8,8 +8,8 @@ export function withDefaults({ scenario, problem, schedule, grid }: Setup, setti
   return {
     ...scenario,
     domain: problem.domain,
-    boundary: { ...boundary, x: problem.boundary.x, y: problem.boundary.y },
-    diffusion: settings.diffusion,
+    boundary: { ...boundary, x: boundary?.x ?? 'open', y: boundary?.y ?? 'open' },
+    diffusion: settings.diffusions[0],
     diffusionForm: settings.diffusionForm,
     time: { start: time.start ?? schedule.start, end: time.end, step: settings.step },
     nodes: settings.nodes,

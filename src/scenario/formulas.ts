@@ -22,7 +22,7 @@ export interface ScenarioFormulas {
 
 export function compile(expression: AnyExpression, place: string, variables: readonly Variable[]): Formula {
   return typeof expression === 'function'
-    ? wrapFunction(expression as (...values: number[]) => number, { place, variables })
+    ? wrapFunction(expression, { place, variables })
     : parseFormula(String(expression), { place, variables });
 }
 

@@ -1,7 +1,7 @@
 import type { Formula } from '../formula/formula.js';
 import type { Domain } from '../geometry/domain.js';
 import type { VelocityFile } from '../io/velocity/index.js';
-import type { TransportProblem } from '../transport/problem.js';
+import type { Point, TracerProblem, TransportProblem } from '../transport/problem.js';
 import { fieldOf, type ScenarioFormulas } from './formulas.js';
 import { LIMITS } from './limits.js';
 import type { Moment, Scenario } from './scenario.js';
@@ -12,13 +12,23 @@ import { gridSchema } from './schema.js';
 /** Cells along the longer side of the default output grid. */
 const DEFAULT_GRID_SIDE = 256;
 
+export interface PosedTracer {
+  readonly name: string;
+  readonly units?: string;
+  /** In the user's own time. Without `times`, it holds at all times. */
+  readonly exact?: { readonly formula: Formula; readonly times?: readonly number[] };
+}
+
 /** What a scenario asks of the solver, and what is to be written. */
 export interface Posed {
   readonly problem: TransportProblem;
   readonly schedule: Schedule;
   readonly grid: readonly [number, number];
-  /** Without `times`, it holds at all times. */
-  readonly exact?: { readonly formula: Formula; readonly times?: readonly number[] };
+  /** In the order of the problem's. */
+  readonly tracers: readonly PosedTracer[];
+  readonly stations: Readonly<Record<string, Point>>;
+  /** `arrival` is the threshold. */
+  readonly maps: { readonly max: boolean; readonly mean: boolean; readonly arrival?: number };
 }
 
 /** Turns a moment into a number. `place` is its key, for messages. */
@@ -98,20 +108,30 @@ export function pose(scenario: Scenario, formulas: ScenarioFormulas, velocityFil
   const grid = scenario.output?.grid ?? defaultGrid(domain, velocityFile?.grid.geographic ?? false);
   checkGrid(grid, 'output.grid', schedule.outputTimes.length);
   const exact = formulas.exact && { formula: formulas.exact, times: exactTimes(scenario, clock, schedule) };
-  const problem: TransportProblem = {
-    domain,
-    boundary: { x: scenario.boundary?.x ?? 'open', y: scenario.boundary?.y ?? 'open', inflow: formulas.inflow },
-    velocity: velocityFile?.grid ?? formulas.velocity,
+  const { x = 'open', y = 'open' } = scenario.boundary ?? {};
+  const tracer: TracerProblem = {
+    name: 'u',
+    prefix: '',
+    boundary: { left: x, right: x, bottom: y, top: y, solid: 'wall', inflow: formulas.inflow },
     flux: formulas.flux,
     diffusion: scenario.diffusion,
-    diffusionForm: scenario.diffusionForm,
     source: formulas.source,
+    releases: [],
     initial: formulas.initial ? fieldOf(formulas.initial) : unfitted,
     initialFormula: formulas.initial,
-    time: { start: schedule.start, end: schedule.end, step: scenario.time.step },
+  };
+  const { start, end, outputTimes: outputs } = schedule;
+  const problem: TransportProblem = {
+    domain,
+    velocity: velocityFile?.grid ?? formulas.velocity,
+    form: 'advective',
+    depth: 1,
+    diffusionForm: scenario.diffusionForm,
+    tracers: [tracer],
+    time: { start, end, step: scenario.time.step, outputs, backward: false, recorded: false },
     nodes: scenario.nodes ?? {},
     interpolation: scenario.interpolation ?? {},
     conserveMass: scenario.conserveMass ?? false,
   };
-  return { problem, schedule, grid, exact };
+  return { problem, schedule, grid, tracers: [{ name: 'u', exact }], stations: {}, maps: { max: false, mean: false } };
 }

@@ -51,7 +51,8 @@ export async function prepare(
   const { fitInitial } = await import('./initial-table.js');
   const geographic = velocityFile?.grid.geographic ?? false;
   const fit = await fitInitial(scenario.initial, source, { domain: posed.problem.domain, geographic, notify });
-  const problem = { ...posed.problem, initial: (points: Float64Array): Promise<Float64Array> => fit.evaluate(points) };
+  const initial = (points: Float64Array): Promise<Float64Array> => fit.evaluate(points);
+  const problem = { ...posed.problem, tracers: [{ ...posed.problem.tracers[0], initial }] };
   try {
     await probeWithTable(problem, formulas);
   } catch (error) {

@@ -26,7 +26,7 @@ function entryPoints(problem: TransportProblem, formulas: ScenarioFormulas, inne
   const entries: number[] = [];
   for (let i = 0; i < PROBES; i++) {
     const [axis, side] = [i % 2 ? 'y' : 'x', (i >> 1) % 2] as const;
-    if (problem.boundary[axis] !== 'open') continue;
+    if (problem.tracers[0].boundary[axis === 'x' ? 'left' : 'bottom'] !== 'open') continue;
     const x = axis === 'x' ? problem.domain.x[side] : inner[2 * i];
     const y = axis === 'y' ? problem.domain.y[side] : inner[2 * i + 1];
     if (flux || !velocity || (side ? -1 : 1) * velocity[axis].at(x, y, t, 0) > 0) entries.push(x, y);
@@ -60,5 +60,5 @@ export function probeFormulas(problem: TransportProblem, formulas: ScenarioFormu
 /** The formulas that `probeFormulas` leaves out if the initial field is a table. */
 export async function probeWithTable(problem: TransportProblem, formulas: ScenarioFormulas): Promise<void> {
   const points = probePoints(problem.domain);
-  probeTermsInU(formulas, points, problem.time.start, await problem.initial(points));
+  probeTermsInU(formulas, points, problem.time.start, await problem.tracers[0].initial(points));
 }

@@ -39,7 +39,7 @@ export async function resumeSolver(setup: Setup, options: SolverOptions, snapsho
 
   const solver = await restore(setup, { ...options, state, steps: about.steps }, about);
   // The state is that of the controller's last visit, so the steps since then are taken again.
-  await solver.advanceTo(schedule, about.steps).catch(async (error) => {
+  await solver.advanceTo(schedule.timetable, about.steps).catch(async (error) => {
     await solver.dispose();
     throw error;
   });

@@ -104,6 +104,11 @@ export class Schedule implements Timetable {
     this.outputSteps = stepsAt;
   }
 
+  /** The steps in the solver's time. */
+  get timetable(): Timetable {
+    return this;
+  }
+
   /** The same run in steps of another length. */
   withStep(step: number): Schedule {
     return step === this.timing.step ? this : new Schedule({ ...this.timing, step });

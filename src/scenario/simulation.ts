@@ -73,17 +73,19 @@ export class ScenarioSimulation implements Simulation {
   }
 
   get nodes(): Nodes {
-    return this.live().nodes();
+    return this.live().nodes(0);
   }
 
   step(): Promise<void> {
-    return this.inTurn(() => this.solver.advanceTo(this.setup.schedule, Math.min(this.totalSteps, this.steps + 1)));
+    return this.inTurn(() =>
+      this.solver.advanceTo(this.setup.schedule.timetable, Math.min(this.totalSteps, this.steps + 1)),
+    );
   }
 
   /** Takes as many steps as the nodes last, without looking at any. It stops at each output time. */
   stride(): Promise<void> {
     return this.inTurn(async () => {
-      if (!this.done) await this.solver.advance(this.setup.schedule);
+      if (!this.done) await this.solver.advance(this.setup.schedule.timetable);
     });
   }
 
@@ -114,7 +116,7 @@ export class ScenarioSimulation implements Simulation {
 
   async sample(points: Points): Promise<Float64Array> {
     const pairs = pairsOf(points);
-    return this.completed(() => this.solver.sample(pairs));
+    return this.completed(async () => (await this.solver.sample(pairs))[0]);
   }
 
   sampleGrid(size: readonly [number, number] = this.setup.grid): Promise<GridField> {
@@ -136,8 +138,8 @@ export class ScenarioSimulation implements Simulation {
 
   /** The error of a field that was sampled at the present time. */
   errorOf(field: GridField): number | null {
-    if (!this.setup.exact || !this.exactHolds()) return null;
-    const { difference, size } = l1Sums(field, this.setup.exact.formula, this.time);
+    if (!this.setup.tracers[0].exact || !this.exactHolds()) return null;
+    const { difference, size } = l1Sums(field, this.setup.tracers[0].exact.formula, this.time);
     if (!Number.isFinite(size))
       this.notices.tell('exact: at times it is not finite on the whole domain, and then no error is reported.');
     return Number.isFinite(difference / size) ? difference / size : null;
@@ -145,7 +147,7 @@ export class ScenarioSimulation implements Simulation {
 
   add(field: PlaneExpression): Promise<void> {
     return this.completed(async () => {
-      await this.solver.add(fieldOf(compile(field, 'add', PLANE)));
+      await this.solver.add(fieldOf(compile(field, 'add', PLANE)), 0);
       this.painted = true;
     });
   }
@@ -193,7 +195,7 @@ export class ScenarioSimulation implements Simulation {
 
   private completed<T>(work: () => Promise<T>): Promise<T> {
     return this.inTurn(async () => {
-      await this.solver.advanceTo(this.setup.schedule, this.steps);
+      await this.solver.advanceTo(this.setup.schedule.timetable, this.steps);
       return work();
     });
   }
@@ -206,11 +208,11 @@ export class ScenarioSimulation implements Simulation {
 
   private gridNow(size: readonly [number, number]): Promise<GridField> {
     checkGrid(size, 'size');
-    return sampleOnGrid((points) => this.solver.sample(points), this.domain, size);
+    return sampleOnGrid(async (points) => (await this.solver.sample(points))[0], this.domain, size);
   }
 
   private exactHolds(): boolean {
-    const { exact } = this.setup;
+    const { exact } = this.setup.tracers[0];
     const isNow = (time: number): boolean => Math.abs(time - this.time) <= 1e-6 * this.solver.settings.step;
     return exact !== undefined && !this.painted && (exact.times?.some(isNow) ?? true);
   }

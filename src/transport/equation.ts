@@ -5,7 +5,7 @@ import { Frame } from '../geometry/surface/frame.js';
 import { parseKernel } from '../kernels/parse-kernel.js';
 import { buildInflow } from './boundary/inflow.js';
 import { type Forcing, findForcing } from './forcing/forcing.js';
-import type { TransportProblem } from './problem.js';
+import { type SingleProblem, single, type TransportProblem } from './problem.js';
 import { checkTerms, chooseInterpolation, chooseNodes } from './settings.js';
 import type { ChosenSettings } from './solver-types.js';
 import { TUNING } from './tuning.js';
@@ -26,7 +26,7 @@ export interface Equation extends Model, Pick<Forcing, 'feeds' | 'expectedMass'>
 }
 
 function limiterOf(
-  { flux, diffusion }: TransportProblem,
+  { flux, diffusion }: SingleProblem,
   { limiter, neighbors }: ChosenSettings['interpolation'],
 ): Limiter {
   return {
@@ -41,12 +41,13 @@ function limiterOf(
 }
 
 /** Refuses all that `buildEquation` would for a problem with no velocity file, without its search for the sources. */
-export function checkEquation(problem: TransportProblem): void {
+export function checkEquation(posed: TransportProblem): void {
+  const problem = single(posed);
   chooseInterpolation(problem);
   chooseNodes(problem, new Frame(problem.domain, problem.boundary, false));
 }
 
-export function buildEquation(problem: TransportProblem): Equation {
+export function buildEquation(problem: SingleProblem): Equation {
   const { velocity, flux = null, time } = problem;
   const interpolation = chooseInterpolation(problem);
   const grid = velocity && 'record' in velocity ? velocity : null;

@@ -3,7 +3,7 @@ import type { Frame } from '../geometry/surface/frame.js';
 import { isDefinite } from '../kernels/kernel.js';
 import { parseKernel } from '../kernels/parse-kernel.js';
 import { monomialCount } from '../numerics/monomials.js';
-import type { NodeOptions, TransportProblem } from './problem.js';
+import type { NodeOptions, SingleProblem } from './problem.js';
 import type { ChosenSettings } from './solver-types.js';
 import { TUNING } from './tuning.js';
 
@@ -44,7 +44,7 @@ export function checkNodeOptions(nodes: NodeOptions): void {
 
 /** `forFeeds` is the spacing that the narrowest source or inflow needs, in the frame's units. */
 export function chooseNodes(
-  { nodes, flux, source, diffusionForm }: TransportProblem,
+  { nodes, flux, source, diffusionForm }: SingleProblem,
   frame: Frame,
   forFeeds = Infinity,
 ): ChosenSettings['nodes'] {
@@ -84,7 +84,7 @@ export function chooseNodes(
 
 export function chooseInterpolation({
   interpolation,
-}: Pick<TransportProblem, 'interpolation'>): ChosenSettings['interpolation'] {
+}: Pick<SingleProblem, 'interpolation'>): ChosenSettings['interpolation'] {
   const { kernel: name = 'cubic', epsilon, limiter = 'sharp' } = interpolation;
   const kernel = parseKernel(name);
   if (kernel.maxDimension < 2)
@@ -122,7 +122,7 @@ export function chooseInterpolation({
 }
 
 /** Refuses combinations of terms that have no clear meaning. */
-export function checkTerms({ flux, diffusionForm }: TransportProblem, onPlainGround: boolean): void {
+export function checkTerms({ flux, diffusionForm }: SingleProblem, onPlainGround: boolean): void {
   if (onPlainGround) return;
   if (flux) {
     throw new InputError(

@@ -18,7 +18,10 @@ export interface MassBudget {
   start: number;
   inflow: number;
   outflow: number;
+  /** What the source and the releases added, less what decayed. */
   sources: number;
+  /** The releases' part of that. */
+  released: number;
   /** The integral of u div v: the advective form gains mass where the flow spreads. */
   dilation: number;
   current: number;
@@ -35,7 +38,8 @@ export interface SolverState {
 export interface ChosenSettings {
   readonly nodes: NodeOptions & Required<Pick<NodeOptions, 'motion' | 'minSpacing' | 'maxSpacing' | 'max' | 'seed'>>;
   readonly interpolation: InterpolationOptions & Required<Omit<InterpolationOptions, 'epsilon'>>;
-  readonly diffusion: number;
+  /** For each tracer. Of a formula, it is the greatest value. */
+  readonly diffusions: readonly number[];
   readonly step: number;
   readonly diffusionForm: 'average' | 'laplacian';
 }
@@ -58,15 +62,20 @@ export interface SolverOptions extends BackendOptions {
   onPhase?: (span: PhaseSpan) => void;
 }
 
-export interface SolverReport {
+export interface TracerReport {
+  readonly mass: MassBudget;
+  readonly range: readonly [number, number];
+}
+
+/** Its own `mass` and `range` are those of the first tracer. */
+export interface SolverReport extends TracerReport {
   readonly backend: BackendName;
   readonly adapter: string;
   /** Internal steps, which shocks and strong diffusion make shorter than the user's. */
   readonly substeps: number;
   readonly nodes: { readonly mean: number; readonly max: number };
   readonly stencils: StencilCounts;
-  readonly mass: MassBudget;
-  readonly range: readonly [number, number];
+  readonly tracers: Readonly<Record<string, TracerReport>>;
   readonly secondsByPhase: Readonly<Record<string, number>>;
   /** Time in each shader, where the adapter has timestamps and `onPhase` is set. */
   readonly gpuSecondsByPhase: Readonly<Record<string, number>>;
@@ -88,15 +97,17 @@ export interface TransportSolver {
   advance(timetable: Timetable): Promise<void>;
   /** Goes to the end of a step, and makes the solution there complete. It has no effect on later results. */
   advanceTo(timetable: Timetable, steps: number): Promise<void>;
-  nodes(): Nodes;
-  /** The field at x, y pairs; NaN on land and outside the domain. */
-  sample(points: Float64Array): Promise<Float64Array>;
+  nodes(tracer: number): Nodes;
+  /** Each tracer at x, y pairs; NaN on land and outside the domain. */
+  sample(points: Float64Array): Promise<Float64Array[]>;
+  /** The same by linear interpolation, which is far quicker. */
+  sketch(points: Float64Array): Float64Array[];
   /** The velocity now, as pairs in coordinate units per unit of time. */
   velocity(points: Float64Array): Promise<Float64Array>;
   /** 1 for each x, y pair on land. */
   land(points: Float64Array): Uint8Array;
   /** Adds a field to the present one, and adapts the nodes to the sum. */
-  add(field: PointValues): Promise<void>;
+  add(field: PointValues, tracer: number): Promise<void>;
   state(): SolverState;
   report(): SolverReport;
   dispose(): Promise<void>;

@@ -3,6 +3,7 @@ import { velocityAt } from '../backend/transport/flow/trace.js';
 import { addTallies, NO_STENCILS, valuesOf } from '../backend/transport/types.js';
 import { InputError, RunError } from '../errors.js';
 import type { Interval } from '../geometry/domain.js';
+import { linearAt } from '../geometry/mesh/half-edges.js';
 import { rangeOf } from '../geometry/range.js';
 import { Adaption, type Target } from './adapt/adaption.js';
 import { adaptTo, seedLevel } from './adapt/seed.js';
@@ -13,7 +14,7 @@ import { buildEquation } from './equation.js';
 import { BackendFailover } from './failover.js';
 import { toEditable } from './level.js';
 import { Phases } from './phases.js';
-import type { PointValues, TransportProblem } from './problem.js';
+import { type PointValues, type SingleProblem, single, type TransportProblem } from './problem.js';
 import type {
   ChosenSettings,
   Nodes,
@@ -32,7 +33,7 @@ import { TUNING } from './tuning.js';
 const SAMPLES_AT_ONCE = 2 ** 17;
 
 export async function createSolver(problem: TransportProblem, options: SolverOptions = {}): Promise<TransportSolver> {
-  const solver = new Solver(problem, options);
+  const solver = new Solver(single(problem), options);
   try {
     await solver.start(options);
   } catch (error) {
@@ -52,7 +53,7 @@ class Solver implements TransportSolver {
   private shown!: State;
   private stepper?: Stepper;
 
-  constructor(problem: TransportProblem, options: SolverOptions) {
+  constructor(problem: SingleProblem, options: SolverOptions) {
     const equation = buildEquation(problem);
     const { nodes } = equation.settings;
     const { scale } = equation.frame.y;
@@ -80,7 +81,7 @@ class Solver implements TransportSolver {
   get settings(): ChosenSettings {
     const { equation, problem } = this.tools;
     const { diffusion, step } = this.visited.totals;
-    return { ...equation.settings, diffusion, step, diffusionForm: problem.diffusionForm ?? 'average' };
+    return { ...equation.settings, diffusions: [diffusion], step, diffusionForm: problem.diffusionForm ?? 'average' };
   }
 
   async start({ state, steps = 0 }: SolverOptions): Promise<void> {
@@ -157,7 +158,7 @@ class Solver implements TransportSolver {
     return { count: mesh.count, points, values: values.slice(), indicators: indicators.map(Math.abs), triangles };
   }
 
-  async sample(points: Float64Array): Promise<Float64Array> {
+  async sample(points: Float64Array): Promise<Float64Array[]> {
     const { level, totals } = this.shown;
     const { equation, backends } = this.tools;
     const { frame } = equation;
@@ -172,7 +173,20 @@ class Solver implements TransportSolver {
     for (let i = 0; i < values.length; i++) {
       if (land[i] || !frame.x.holds(points[2 * i]) || !frame.y.holds(points[2 * i + 1])) values[i] = Number.NaN;
     }
-    return values;
+    return [values];
+  }
+
+  sketch(points: Float64Array): Float64Array[] {
+    const { mesh, values } = this.shown.level;
+    const inFrame = this.tools.equation.frame.fromUser(points);
+    const triangles = new Int32Array(points.length / 2);
+    mesh.locateAll(inFrame, triangles);
+    const land = this.land(points);
+    return [
+      Float64Array.from(triangles, (t, i) =>
+        land[i] ? Number.NaN : linearAt(mesh, t, values, inFrame[2 * i], inFrame[2 * i + 1]),
+      ),
+    ];
   }
 
   async velocity(points: Float64Array): Promise<Float64Array> {
@@ -202,7 +216,7 @@ class Solver implements TransportSolver {
     const { equation, backends, phases } = this.tools;
     const area = equation.lengthUnit ** -2;
     const current = massOf(level);
-    return {
+    const report = {
       backend: backends.backend.name,
       adapter: backends.backend.adapter,
       substeps: totals.substeps,
@@ -213,6 +227,7 @@ class Solver implements TransportSolver {
         inflow: totals.inflow * area,
         outflow: totals.outflow * area,
         sources: totals.sources * area,
+        released: 0,
         dilation: totals.dilation * area,
         current: current * area,
         error: (current - budgetOf(totals)) * area,
@@ -221,6 +236,7 @@ class Solver implements TransportSolver {
       secondsByPhase: { ...phases.seconds },
       gpuSecondsByPhase: { ...backends.gpuSeconds },
     };
+    return { ...report, tracers: { [this.tools.problem.name]: { mass: report.mass, range: report.range } } };
   }
 
   async dispose(): Promise<void> {

@@ -3,7 +3,7 @@ import { evenSample, gather, gatherPoints, sequence } from '../numerics/arrays.j
 import { OpenSides } from './boundary/inflow.js';
 import type { Equation } from './equation.js';
 import type { Level } from './level.js';
-import type { TransportProblem } from './problem.js';
+import type { SingleProblem } from './problem.js';
 import { Speeds } from './terms/flux.js';
 import { spacingAtAShock, vanishingViscosity, viscosityNotice } from './terms/viscosity.js';
 import { TUNING } from './tuning.js';
@@ -39,7 +39,7 @@ function stepForReaction({ source, frame, duration }: Equation, { mesh, values, 
  * the flow are kept accurate within any step, so only a flux and a reaction ask for a shorter one than a watcher does.
  */
 export async function chooseStepAndDiffusion(
-  { time, diffusion, conserveMass }: TransportProblem,
+  { time, diffusion, conserveMass }: SingleProblem,
   equation: Equation,
   level: Level,
   notice: (message: string) => void,

@@ -8,7 +8,7 @@ import type { Equation } from './equation.js';
 import type { BackendFailover } from './failover.js';
 import type { Level } from './level.js';
 import type { Phases } from './phases.js';
-import type { TransportProblem } from './problem.js';
+import type { SingleProblem } from './problem.js';
 import type { Timetable } from './solver-types.js';
 import { catchUpSpan, type PlannedSpan, planSpan } from './span.js';
 import { budgetOf, type State } from './state.js';
@@ -16,7 +16,7 @@ import { TUNING } from './tuning.js';
 import { aimedDecay, boundsAfter, Visit, type Visited } from './visit.js';
 
 export interface Tools {
-  readonly problem: TransportProblem;
+  readonly problem: SingleProblem;
   readonly equation: Equation;
   readonly backends: BackendFailover;
   readonly adaption: Adaption;

@@ -3,16 +3,17 @@ import { Adaption } from '../../src/transport/adapt/adaption.js';
 import { seedLevel } from '../../src/transport/adapt/seed.js';
 import { buildEquation } from '../../src/transport/equation.js';
 import { Phases } from '../../src/transport/phases.js';
+import { single } from '../../src/transport/problem.js';
 
 /** A scenario's problem and its first nodes. `changes` are made to the problem. */
 export async function seeded(scenario, changes = {}) {
   const setup = await prepare(scenario, {}, () => {});
   const problem = { ...setup.problem, ...changes };
-  const equation = buildEquation(problem);
+  const equation = buildEquation(single(problem));
   const { frame, settings } = equation;
   const [minSpacing, maxSpacing] = [settings.nodes.minSpacing, settings.nodes.maxSpacing].map((h) => h * frame.y.scale);
   const adaption = new Adaption(equation, { ...settings.nodes, minSpacing, maxSpacing, grading: 0.4 }, new Phases());
-  const at = async (points) => ({ values: await problem.initial(frame.toUser(points)) });
+  const at = async (points) => ({ values: await problem.tracers[0].initial(frame.toUser(points)) });
   const level = await seedLevel(adaption, frame, { time: 0, at, bounds: (range) => range }, 1);
   return { problem, equation, level, schedule: setup.schedule };
 }

@@ -7,7 +7,7 @@ import type { Frame } from '../../geometry/surface/frame.js';
 import { gather, gatherPoints } from '../../numerics/arrays.js';
 import type { Equation } from '../equation.js';
 import { type Level, scaleOf } from '../level.js';
-import type { TransportProblem } from '../problem.js';
+import type { SingleProblem } from '../problem.js';
 import { TUNING } from '../tuning.js';
 
 /** Values that differ by less than this share of the field's scale are alike to the nodes. */
@@ -15,7 +15,7 @@ const ALIKE = 3e-3;
 /** A path shorter than this is the rounding of a flow along the side. */
 export const STILL = 1e-10;
 
-export function buildInflow({ boundary: { inflow }, initial, initialFormula }: TransportProblem, frame: Frame): Inflow {
+export function buildInflow({ boundary: { inflow }, initial, initialFormula }: SingleProblem, frame: Frame): Inflow {
   return {
     formula: inflow ?? initialFormula ?? null,
     async at(points: Float64Array, times: Float64Array): Promise<Float64Array> {

@@ -2,7 +2,7 @@ import type { StencilTally } from '../../backend/transport/types.js';
 import { rangeOf } from '../../geometry/range.js';
 import type { Equation } from '../equation.js';
 import type { Feed, FeedAtPlace, Unresolved } from '../forcing/feed.js';
-import type { TransportProblem } from '../problem.js';
+import type { SingleProblem } from '../problem.js';
 import { budgetOf, type State } from '../state.js';
 import { findTail } from '../terms/growth.js';
 import { integrateMagnitude, massOf } from './mass.js';
@@ -35,7 +35,7 @@ export class Audit {
   private readonly told = new Set<unknown>();
 
   constructor(
-    private readonly problem: TransportProblem,
+    private readonly problem: SingleProblem,
     private readonly equation: Equation,
     private readonly notice: (message: string) => void,
   ) {

@@ -3,7 +3,7 @@ import { sumOf } from '../../formula/parse.js';
 import type { Interval } from '../../geometry/domain.js';
 import { halfAlong, SIDES } from '../../geometry/region/rectangle.js';
 import type { Frame } from '../../geometry/surface/frame.js';
-import type { TransportProblem } from '../problem.js';
+import type { SingleProblem } from '../problem.js';
 import { TUNING } from '../tuning.js';
 import { Feed } from './feed.js';
 
@@ -30,7 +30,7 @@ function variesInSpaceOrTime(formula: Formula): boolean {
 }
 
 /** The speed across a feed's side, as far as a formula tells it. In the frame's units. */
-function speedAcross({ velocity, time }: TransportProblem, { side, frame }: Feed): number {
+function speedAcross({ velocity, time }: SingleProblem, { side, frame }: Feed): number {
   if (!side || !velocity || 'record' in velocity) return Infinity;
   const name = side.axis === 0 ? 'x' : 'y';
   const [x, y] = [frame.x.centre, frame.y.centre].with(side.axis, frame[name].span[side.sign > 0 ? 1 : 0]);
@@ -50,7 +50,7 @@ function isNearlyLinear(
   return Math.abs(slope.at(...peak, height) - slope.at(...peak, 0)) * part < MOST_BEND;
 }
 
-export function findForcing(problem: TransportProblem, frame: Frame, lengthUnit: number): Forcing {
+export function findForcing(problem: SingleProblem, frame: Frame, lengthUnit: number): Forcing {
   const { source, boundary, flux, velocity, time } = problem;
   const duration: Interval = [time.start, time.end];
   const diffusionLength = ({ activeTime }: Feed): number =>
