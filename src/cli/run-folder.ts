@@ -10,9 +10,14 @@ import { isPartialFile, readInputFile } from './files.js';
 
 export const CHECKPOINT = 'checkpoint.bin';
 const LOCK = '.lock';
-const RESULT = /^(field\.nc|nodes\.pvd|nodes-\d{4}\.vtu|frame-\d{4}\.png|summary\.json|trace\.json|checkpoint\.bin)$/;
+const RESULT =
+  /^(field\.nc|nodes\.pvd|nodes-\d{4}\.vtu|frame-([^.]+-)?\d{4}\.png|summary\.json|trace\.json|checkpoint\.bin)$/;
 const MAX_CHECKPOINT_BYTES = 2 ** 31 - 1;
 const START_AFRESH = 'To start afresh, give --overwrite in place of --resume, or another --out.';
+
+export function numbered(stem: string, index: number, extension: string): string {
+  return `${stem}-${String(index).padStart(4, '0')}.${extension}`;
+}
 
 function hasCode(error: unknown, code: string): boolean {
   return isSystemError(error) && error.code === code;

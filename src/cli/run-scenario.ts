@@ -15,7 +15,8 @@ import { readInputFile, replaceFile } from './files.js';
 import { interruptible } from './interrupt.js';
 import { ProgressBar } from './progress.js';
 import { ResultFolder } from './run-folder.js';
-import { journalOf, OutputWriter } from './run-outputs.js';
+import { journalOf } from './run-journal.js';
+import { OutputWriter } from './run-outputs.js';
 import { Profile } from './run-profile.js';
 import { outputLine, rounded } from './run-summary.js';
 

@@ -23,20 +23,32 @@ export interface FieldFileOptions {
   /** Such as `seconds since 2024-10-28 03:00:00`. Without it, time has no units. */
   time?: { units: string; calendar?: string };
   attributes?: NetcdfAttributes;
+  /** The variables of (time, y, x), with their attributes. Default: one, named `u`. */
+  fields?: Readonly<Record<string, NetcdfAttributes>>;
+  /** Variables of (y, x). They hold the fill value until `map` gives them others. */
+  maps?: Readonly<Record<string, NetcdfAttributes>>;
 }
 
-export interface Frame {
+/** With several fields, an array for each, in their order. */
+type FieldValues = Float64Array | readonly Float64Array[];
+
+export interface Frame<Values = Float64Array> {
   readonly time: number;
   /** Row after row, from the lowest y. NaN is land. */
-  readonly values: Float64Array;
+  readonly values: Values;
 }
 
-/** CF NetCDF of u(time, y, x), which can grow a frame at a time. */
+/** CF NetCDF of fields such as u(time, y, x), which can grow a frame at a time. */
 export class FieldFile {
   private readonly layout: NetcdfLayout;
+  private readonly fieldNames: readonly string[];
 
   constructor(private readonly options: FieldFileOptions) {
-    const { x, y, geographic, axisUnits: units, time, attributes } = options;
+    const { x, y, geographic, axisUnits: units, time, attributes, fields = { u: {} }, maps = {} } = options;
+    this.fieldNames = Object.keys(fields);
+    const names = ['x', 'y', 'time', ...this.fieldNames, ...Object.keys(maps)];
+    const repeated = names.find((name, i): boolean => names.indexOf(name) < i);
+    if (repeated) throw new InputError(`A field file cannot hold two variables named "${repeated}". Rename one.`);
     const [xAttributes, yAttributes] = geographic
       ? [LONGITUDE_ATTRIBUTES, LATITUDE_ATTRIBUTES]
       : ['x', 'y'].map((name): NetcdfAttributes => ({ long_name: name, units }));
@@ -49,7 +61,8 @@ export class FieldFile {
         x: doubles(['x'], { ...xAttributes, axis: 'X' }),
         y: doubles(['y'], { ...yAttributes, axis: 'Y' }),
         time: doubles(['time'], { ...timeAttributes, axis: 'T' }),
-        u: doubles(['time', 'y', 'x'], { long_name: 'transported field', _FillValue: FILL_VALUE }),
+        ...griddedVariables(fields, ['time', 'y', 'x']),
+        ...griddedVariables(maps, ['y', 'x']),
       },
     });
   }
@@ -60,27 +73,56 @@ export class FieldFile {
   }
 
   /** Makes frame `index` the last. The count changes after the data, so the file is valid between any two bytes. */
-  append(index: number, time: number, values: Float64Array): Patch[] {
-    const { x, y } = this.options;
-    if (values.length !== x.length * y.length) {
-      throw new InputError(`A frame of ${x.length} x ${y.length} cells cannot hold ${values.length} values.`);
+  append(index: number, time: number, values: FieldValues): Patch[] {
+    const fields = [values].flat();
+    if (fields.length !== this.fieldNames.length) {
+      throw new InputError(
+        `A frame of ${this.fieldNames.join(', ')} needs an array for each, and has ${fields.length}.`,
+      );
     }
     return [
       this.layout.patch('time', Float64Array.of(time), index),
-      this.layout.patch('u', filled(values), index),
+      ...fields.map((field, i): Patch => this.cells(this.fieldNames[i], field, index)),
       this.layout.recordCount(index + 1),
     ];
   }
 
-  encode(frames: readonly Frame[]): Uint8Array {
+  /** Replaces the values of a map. */
+  map(name: string, values: Float64Array): Patch {
+    return this.cells(name, values, 0);
+  }
+
+  encode(frames: readonly Frame<FieldValues>[]): Uint8Array {
+    const { x, y, maps = {} } = this.options;
     const patches = [
       { offset: 0, bytes: this.layout.header(0) },
-      this.layout.patch('x', this.options.x),
-      this.layout.patch('y', this.options.y),
+      this.layout.patch('x', x),
+      this.layout.patch('y', y),
+      ...Object.keys(maps).map((name): Patch => this.map(name, new Float64Array(x.length * y.length).fill(Number.NaN))),
       ...frames.flatMap(({ time, values }, index): Patch[] => this.append(index, time, values)),
     ];
     return assemble(patches, this.layout.size(frames.length));
   }
+
+  private cells(name: string, values: Float64Array, record: number): Patch {
+    const { x, y } = this.options;
+    if (values.length !== x.length * y.length) {
+      throw new InputError(`A frame of ${x.length} x ${y.length} cells cannot hold ${values.length} values.`);
+    }
+    return this.layout.patch(name, filled(values), record);
+  }
+}
+
+function griddedVariables(
+  named: Readonly<Record<string, NetcdfAttributes>>,
+  dimensions: readonly string[],
+): Record<string, NetcdfVariable> {
+  return Object.fromEntries(
+    Object.entries(named).map(([name, own]): [string, NetcdfVariable] => [
+      name,
+      doubles(dimensions, { long_name: 'transported field', ...own, _FillValue: FILL_VALUE }),
+    ]),
+  );
 }
 
 export interface GridVariable {

@@ -1,12 +1,21 @@
 import { InputError } from '../errors.js';
 
-export interface VtkNodes {
+interface VtkMesh {
   /** x, y pairs. */
   readonly points: Float64Array;
   /** Three node numbers for each triangle. With none, each node is a cell of its own. */
   readonly triangles: Uint32Array;
+}
+
+export interface VtkNodes extends VtkMesh {
   readonly values: Float64Array;
   readonly indicators: Float64Array;
+}
+
+export interface PointArray {
+  readonly name: string;
+  readonly units?: string;
+  readonly values: Float64Array;
 }
 
 export interface VtkStep {
@@ -18,11 +27,29 @@ export interface VtkStep {
 const CELL_TYPE = { vertex: 1, triangle: 5 } as const;
 
 /** A VTK unstructured grid with the point arrays `u` and `indicator`. */
-export function encodeVtu({ points, triangles, values, indicators }: VtkNodes, time?: number): Uint8Array {
+export function encodeVtu(nodes: VtkNodes, time?: number): Uint8Array {
+  const { points, values, indicators } = nodes;
   const count = values.length;
   if (points.length !== 2 * count || indicators.length !== count) {
     throw new InputError(`A VTK file of ${count} values needs ${2 * count} coordinates and ${count} indicators.`);
   }
+  return encodePointArrays(
+    nodes,
+    [
+      { name: 'u', values },
+      { name: 'indicator', values: indicators },
+    ],
+    time,
+  );
+}
+
+/** A VTK unstructured grid with any point arrays. A viewer shows the first. */
+export function encodePointArrays(
+  { points, triangles }: VtkMesh,
+  arrays: readonly PointArray[],
+  time?: number,
+): Uint8Array {
+  const count = points.length / 2;
   const positions = new Float64Array(3 * count);
   for (let i = 0; i < count; i++) {
     positions[3 * i] = points[2 * i];
@@ -38,9 +65,8 @@ export function encodeVtu({ points, triangles, values, indicators }: VtkNodes, t
   return vtkFile('UnstructuredGrid', [
     `<FieldData>${stamp}</FieldData>`,
     `<Piece NumberOfPoints="${count}" NumberOfCells="${offsets.length}">`,
-    '<PointData Scalars="u">',
-    dataArray(values, 'Name="u"'),
-    dataArray(indicators, 'Name="indicator"'),
+    `<PointData Scalars="${escapeXml(arrays[0].name)}">`,
+    ...arrays.map(({ name, units, values }): string => dataArray(values, `Name="${escapeXml(name)}"`, units)),
     '</PointData>',
     `<Points>${dataArray(positions, 'NumberOfComponents="3"')}</Points>`,
     '<Cells>',
@@ -67,13 +93,16 @@ function vtkFile(type: string, body: readonly string[]): Uint8Array {
 }
 
 /** Base64 keeps every bit and, unlike appended raw data, leaves the file well-formed XML. */
-function dataArray(data: Float64Array | Uint32Array | Uint8Array, attributes: string): string {
+function dataArray(data: Float64Array | Uint32Array | Uint8Array, attributes: string, units?: string): string {
   // Signed indices are what every reader takes.
   const type = data instanceof Float64Array ? 'Float64' : data instanceof Uint32Array ? 'Int32' : 'UInt8';
   const block = new Uint8Array(4 + data.byteLength);
   new DataView(block.buffer).setUint32(0, data.byteLength, true);
   block.set(new Uint8Array(data.buffer, data.byteOffset, data.byteLength), 4);
-  return `<DataArray type="${type}" ${attributes} format="binary">${base64(block)}</DataArray>`;
+  const label = units
+    ? `\n<InformationKey name="UNITS_LABEL" location="vtkDataArray">${escapeXml(units)}</InformationKey>`
+    : '';
+  return `<DataArray type="${type}" ${attributes} format="binary">${base64(block)}${label}</DataArray>`;
 }
 
 function base64(bytes: Uint8Array): string {

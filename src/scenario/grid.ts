@@ -6,23 +6,27 @@ import type { GridField } from './simulation-types.js';
 /** Points sampled in one call, which bounds the memory that a large grid needs. */
 const BATCH = 1 << 18;
 
+/** Every tracer on a grid of cell centres, in one pass. */
 export async function sampleOnGrid(
-  sample: (points: Float64Array) => Promise<Float64Array>,
+  sample: (points: Float64Array) => Float64Array[] | Promise<Float64Array[]>,
   domain: Domain,
   [nx, ny]: readonly [number, number],
-): Promise<GridField> {
+): Promise<GridField[]> {
   const x = cellCentres(domain.x, nx);
   const y = cellCentres(domain.y, ny);
-  const values = new Float64Array(nx * ny);
-  for (let first = 0; first < values.length; first += BATCH) {
-    const points = new Float64Array(2 * Math.min(BATCH, values.length - first));
+  const fields: GridField[] = [];
+  for (let first = 0; first < nx * ny; first += BATCH) {
+    const points = new Float64Array(2 * Math.min(BATCH, nx * ny - first));
     for (let i = 0; 2 * i < points.length; i++) {
       points[2 * i] = x[(first + i) % nx];
       points[2 * i + 1] = y[Math.floor((first + i) / nx)];
     }
-    values.set(await sample(points), first);
+    for (const [tracer, values] of (await sample(points)).entries()) {
+      fields[tracer] ??= { x, y, values: new Float64Array(nx * ny) };
+      fields[tracer].values.set(values, first);
+    }
   }
-  return { x, y, values };
+  return fields;
 }
 
 /** sum |u - exact| and sum |exact| over the cells in water. */

@@ -43,13 +43,18 @@ export interface SimulationReport extends SolverReport {
   readonly notices: readonly string[];
 }
 
-/** A scenario being solved. Asynchronous calls may overlap: they are carried out in the order made. */
+/**
+ * A scenario being solved. Asynchronous calls may overlap: they are carried out in the order made. Where a tracer's
+ * name may be given, the default is the first.
+ */
 export interface Simulation {
   /** The scenario with its defaults filled in. Given again, it produces the same run. */
   readonly scenario: SteppedScenario;
   readonly domain: Domain;
   /** True if x and y are degrees of longitude and latitude. */
   readonly geographic: boolean;
+  /** The tracers' names, in the scenario's order. Without `tracers`, the one name is `u`. */
+  readonly tracers: readonly string[];
   readonly startTime: number;
   readonly endTime: number;
   readonly outputTimes: readonly number[];
@@ -61,24 +66,26 @@ export interface Simulation {
   readonly totalSteps: number;
   readonly done: boolean;
   readonly nodeCount: number;
-  /** A copy of the node set, made anew at each access. */
+  /** A copy of the node set with the first tracer's values, made anew at each access. */
   readonly nodes: Nodes;
+  /** The same with the values of any tracer. */
+  nodesOf(tracer?: string): Nodes;
   /** One step. At the end it does nothing. `run` is faster, since it need not look at each. */
   step(): Promise<void>;
   /** Steps to the end. */
   run(options?: RunOptions): Promise<void>;
   /** The field now; NaN on land and outside the domain. Points are [x, y] arrays, or flat x, y pairs. */
-  sample(points: Points): Promise<Float64Array>;
+  sample(points: Points, tracer?: string): Promise<Float64Array>;
   /** The field now on a grid of [nx, ny] cells. Default: the output grid. */
-  sampleGrid(size?: readonly [number, number]): Promise<GridField>;
+  sampleGrid(size?: readonly [number, number], tracer?: string): Promise<GridField>;
   /** The velocity now, as pairs in coordinate units per unit of time. */
   velocity(points: Points): Promise<Float64Array>;
   /** 1 for each point on land. */
   land(points: Points): Uint8Array;
   /** sum |u - exact| / sum |exact| on a grid (default: the output grid); null if no exact answer holds now. */
-  error(size?: readonly [number, number]): Promise<number | null>;
+  error(size?: readonly [number, number], tracer?: string): Promise<number | null>;
   /** Adds a formula or function of x and y to the field. `exact` no longer holds after that. */
-  add(field: PlaneExpression): Promise<void>;
+  add(field: PlaneExpression, tracer?: string): Promise<void>;
   report(): SimulationReport;
   /** Bytes for the `checkpoint` option. */
   checkpoint(): Promise<Uint8Array>;

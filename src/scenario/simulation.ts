@@ -1,9 +1,11 @@
 import { version as release } from '../../package.json';
 import { InputError } from '../errors.js';
+import type { Formula } from '../formula/formula.js';
 import type { Domain } from '../geometry/domain.js';
 import type { Points } from '../interpolate/types.js';
 import { encodeCheckpoint } from '../io/checkpoint.js';
 import type { Nodes, TransportSolver } from '../transport/solver-types.js';
+import { pairsOf, tracerIndex } from './arguments.js';
 import { withDefaults } from './defaults.js';
 import { compile, fieldOf, PLANE } from './formulas.js';
 import { l1Sums, sampleOnGrid } from './grid.js';
@@ -23,6 +25,7 @@ export class ScenarioSimulation implements Simulation {
   readonly scenario: SteppedScenario;
   readonly domain: Domain;
   readonly geographic: boolean;
+  readonly tracers: readonly string[];
   readonly startTime: number;
   readonly endTime: number;
   readonly outputTimes: readonly number[];
@@ -43,6 +46,7 @@ export class ScenarioSimulation implements Simulation {
     this.scenario = withDefaults(setup, solver.settings);
     this.domain = setup.problem.domain;
     this.geographic = setup.velocityFile?.grid.geographic ?? false;
+    this.tracers = setup.tracers.map(({ name }) => name);
     this.startTime = setup.schedule.start;
     this.endTime = setup.schedule.end;
     this.outputTimes = setup.schedule.outputTimes;
@@ -73,7 +77,11 @@ export class ScenarioSimulation implements Simulation {
   }
 
   get nodes(): Nodes {
-    return this.live().nodes(0);
+    return this.nodesOf();
+  }
+
+  nodesOf(tracer?: string): Nodes {
+    return this.live().nodes(tracerIndex(this.tracers, tracer));
   }
 
   step(): Promise<void> {
@@ -114,40 +122,56 @@ export class ScenarioSimulation implements Simulation {
     }
   }
 
-  async sample(points: Points): Promise<Float64Array> {
+  async sample(points: Points, tracer?: string): Promise<Float64Array> {
     const pairs = pairsOf(points);
-    return this.completed(async () => (await this.solver.sample(pairs))[0]);
+    const index = tracerIndex(this.tracers, tracer);
+    return this.completed(async () => (await this.solver.sample(pairs))[index]);
   }
 
-  sampleGrid(size: readonly [number, number] = this.setup.grid): Promise<GridField> {
-    return this.completed(() => this.gridNow(size));
+  async sampleGrid(size?: readonly [number, number], tracer?: string): Promise<GridField> {
+    const index = tracerIndex(this.tracers, tracer);
+    return (await this.sampleGrids(size))[index];
+  }
+
+  /** Every tracer, for the price of one. */
+  sampleGrids(size: readonly [number, number] = this.setup.grid): Promise<GridField[]> {
+    return this.completed(() => this.gridsNow(size));
   }
 
   async velocity(points: Points): Promise<Float64Array> {
     const pairs = pairsOf(points);
-    return this.inTurn(() => this.solver.velocity(pairs));
+    const rates = await this.inTurn(() => this.solver.velocity(pairs));
+    // The solver follows the reversed flow. Subtracting keeps a zero from turning negative.
+    return this.setup.problem.time.backward ? rates.map((rate) => 0 - rate) : rates;
   }
 
   land(points: Points): Uint8Array {
     return this.live().land(pairsOf(points));
   }
 
-  error(size: readonly [number, number] = this.setup.grid): Promise<number | null> {
-    return this.completed(async () => (this.exactHolds() ? this.errorOf(await this.gridNow(size)) : null));
+  async error(size: readonly [number, number] = this.setup.grid, tracer?: string): Promise<number | null> {
+    const index = tracerIndex(this.tracers, tracer);
+    return this.completed(async () =>
+      this.exactNow(index) ? this.errorOf((await this.gridsNow(size))[index], index) : null,
+    );
   }
 
-  /** The error of a field that was sampled at the present time. */
-  errorOf(field: GridField): number | null {
-    if (!this.setup.tracers[0].exact || !this.exactHolds()) return null;
-    const { difference, size } = l1Sums(field, this.setup.tracers[0].exact.formula, this.time);
-    if (!Number.isFinite(size))
-      this.notices.tell('exact: at times it is not finite on the whole domain, and then no error is reported.');
+  /** The error of a tracer's field that was sampled at the present time. */
+  errorOf(field: GridField, tracer: number): number | null {
+    const exact = this.exactNow(tracer);
+    if (!exact) return null;
+    const { difference, size } = l1Sums(field, exact, this.time);
+    if (!Number.isFinite(size)) {
+      const key = `${this.setup.problem.tracers[tracer].prefix}exact`;
+      this.notices.tell(`${key}: at times it is not finite on the whole domain, and then no error is reported.`);
+    }
     return Number.isFinite(difference / size) ? difference / size : null;
   }
 
-  add(field: PlaneExpression): Promise<void> {
+  async add(field: PlaneExpression, tracer?: string): Promise<void> {
+    const index = tracerIndex(this.tracers, tracer);
     return this.completed(async () => {
-      await this.solver.add(fieldOf(compile(field, 'add', PLANE)), 0);
+      await this.solver.add(fieldOf(compile(field, 'add', PLANE)), index);
       this.painted = true;
     });
   }
@@ -206,34 +230,17 @@ export class ScenarioSimulation implements Simulation {
     await onOutput?.(this);
   }
 
-  private gridNow(size: readonly [number, number]): Promise<GridField> {
+  private gridsNow(size: readonly [number, number]): Promise<GridField[]> {
     checkGrid(size, 'size');
-    return sampleOnGrid(async (points) => (await this.solver.sample(points))[0], this.domain, size);
+    return sampleOnGrid((points) => this.solver.sample(points), this.domain, size);
   }
 
-  private exactHolds(): boolean {
-    const { exact } = this.setup.tracers[0];
+  /** A tracer's exact answer, if it holds now. Reactions may carry what was added from one tracer to any other. */
+  private exactNow(tracer: number): Formula | undefined {
+    const { exact } = this.setup.tracers[tracer];
     const isNow = (time: number): boolean => Math.abs(time - this.time) <= 1e-6 * this.solver.settings.step;
-    return exact !== undefined && !this.painted && (exact.times?.some(isNow) ?? true);
+    return !this.painted && (exact?.times?.some(isNow) ?? true) ? exact?.formula : undefined;
   }
 }
 
 function ignore(): void {}
-
-/** A copy, since the caller may reuse the array while the call waits its turn. */
-function pairsOf(points: Points): Float64Array {
-  const refuse = (cause: string): never => {
-    throw new InputError(`points: ${cause}. Give [[x, y], ...], or a flat array of x, y pairs.`);
-  };
-  if (typeof points !== 'object' || typeof points?.length !== 'number') refuse('they are not an array');
-  const nested = typeof points[0] === 'object';
-  if (!nested && points.length % 2) refuse(`there are ${points.length} numbers, an odd count`);
-  const pairs = new Float64Array(nested ? 2 * points.length : points.length);
-  for (let i = 0; i < pairs.length; i++) {
-    const row = nested ? (points[i >> 1] as ArrayLike<number>) : undefined;
-    const value = nested ? row?.length === 2 && row[i % 2] : points[i];
-    if (!Number.isFinite(value)) refuse(`point ${i >> 1} is not two finite numbers`);
-    pairs[i] = value as number;
-  }
-  return pairs;
-}
