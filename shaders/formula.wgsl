@@ -76,6 +76,40 @@ fn formula_tanh(a: f32) -> f32 {
   return select(clamp(formula_sinh(bounded) / formula_cosh(bounded), -1.0, 1.0), sign(a), abs(a) > 9.0);
 }
 
+// The Taylor series of erf, good to rounding for |a| <= 1.
+fn formula_erf_series(a: f32) -> f32 {
+  var sum = 0.0;
+  for (var k = 10.0; k >= 0.0; k -= 1.0) {
+    sum = 1.0 / (2.0 * k + 1.0) - sum * a * a / (k + 1.0);
+  }
+  return 1.12837917 * a * sum;
+}
+
+// erfc(|a|) for |a| >= 1, from the continued fraction of numerics/error-function.ts.
+fn formula_erfc_tail(a: f32) -> f32 {
+  let size = min(abs(a), 10.0);
+  let z = size * size;
+  var rest = 0.0;
+  for (var k = 24.0; k >= 1.0; k -= 1.0) {
+    rest = k * (k - 0.5) / (z + 2.0 * k + 0.5 - rest);
+  }
+  return 0.564189584 * size * formula_exp(-z) / (z + 0.5 - rest);
+}
+
+fn formula_erf(a: f32) -> f32 {
+  if (abs(a) < 1.0) {
+    return formula_erf_series(a);
+  }
+  return sign(a) * (1.0 - formula_erfc_tail(a));
+}
+
+fn formula_erfc(a: f32) -> f32 {
+  if (a < 1.0) {
+    return 1.0 - formula_erf(a);
+  }
+  return formula_erfc_tail(a);
+}
+
 fn formula_pow(base: f32, exponent: f32) -> f32 {
   if (base == 0.0) {
     return select(select(1e37, 0.0, exponent > 0.0), 1.0, exponent == 0.0);

@@ -5,9 +5,10 @@ import { setImmediate } from 'node:timers/promises';
 import type { BackendName } from '../backend/stencil.js';
 import { InputError } from '../errors.js';
 import { openSimulation } from '../scenario/create.js';
+import { withSettings } from '../scenario/definitions.js';
 import { type ExampleName, examples } from '../scenario/examples.js';
 import { LIMITS } from '../scenario/limits.js';
-import { inFile, readScenario } from '../scenario/read.js';
+import { inFile, readWithSettings } from '../scenario/read.js';
 import type { Scenario } from '../scenario/scenario.js';
 import type { ScenarioSimulation } from '../scenario/simulation.js';
 import { closest } from '../scenario/suggest.js';
@@ -26,6 +27,8 @@ const MS_BETWEEN_CHECKPOINTS = 60_000;
 export interface RunFlags {
   readonly out?: string;
   readonly backend: BackendName | 'auto';
+  /** Each is `name=value`. */
+  readonly set?: readonly string[];
   readonly resume?: boolean;
   readonly overwrite?: boolean;
   readonly profile?: boolean;
@@ -39,9 +42,15 @@ interface Run {
 }
 
 /** A file of that name comes before an example. A folder does not, since it may hold the example's results. */
-async function loadScenario(argument: string, warn: (message: string) => void): Promise<Scenario> {
+async function loadScenario(
+  argument: string,
+  settings: readonly string[],
+  warn: (message: string) => void,
+): Promise<Scenario> {
   const found = await stat(argument).catch((): null => null);
-  if (!found?.isFile() && Object.hasOwn(examples, argument)) return examples[argument as ExampleName];
+  if (!found?.isFile() && Object.hasOwn(examples, argument)) {
+    return withSettings(examples[argument as ExampleName], settings) as Scenario;
+  }
   if (!found && !/[./\\]/.test(argument)) {
     const names = Object.keys(examples);
     const meant = closest(argument, names);
@@ -52,7 +61,7 @@ async function loadScenario(argument: string, warn: (message: string) => void): 
     const remedy = `To get one for it, run: scatterflow inspect ${argument} --scenario`;
     throw new InputError(`${argument} holds data, and run needs a scenario. ${remedy}`);
   }
-  return readScenario(await readInputFile(argument, LIMITS.scenarioBytes), argument, warn);
+  return readWithSettings(await readInputFile(argument, LIMITS.scenarioBytes), argument, warn, settings);
 }
 
 async function advance({ simulation, writer, profile, bar }: Run, signal: AbortSignal): Promise<void> {
@@ -105,7 +114,7 @@ export async function runScenario(argument: string, flags: RunFlags): Promise<vo
   const { name } = parse(argument);
   const bar = new ProgressBar(name);
   const warn = (message: string): void => bar.note(`warning: ${message}`);
-  const scenario = await loadScenario(argument, warn);
+  const scenario = await loadScenario(argument, flags.set ?? [], warn);
   if (flags.out === '') throw new InputError('--out is empty. Name a folder.');
   const folder = new ResultFolder(flags.out ?? join('results', name));
   const mode = (flags.resume && 'resume') || (flags.overwrite && 'overwrite') || 'new';

@@ -56,6 +56,11 @@ function chainRule(graph: Graph, term: OperationTerm, [da, db, dc]: Term[]): Ter
       return times(da, graph.make('sinh', a));
     case 'tanh':
       return times(da, minus(one, square(term)));
+    case 'erf':
+    case 'erfc': {
+      const height = graph.constant((term.operation === 'erf' ? 2 : -2) / Math.sqrt(Math.PI));
+      return times(da, times(graph.make('exp', graph.make('negate', square(a))), height));
+    }
     case 'exp':
       return times(da, term);
     case 'log':

@@ -56,7 +56,13 @@ export interface FormulaContext {
   /** The variables that it may use. A function gets them as its arguments, in this order. */
   readonly variables: readonly Variable[];
   /** In a tracer's source, the names of all the tracers stand in the place of u. A function gets them in one object. */
-  readonly tracers?: { readonly names: readonly string[]; readonly own: number };
-  /** Formulas in text that it may use by name. */
+  readonly tracers?: {
+    readonly names: readonly string[];
+    /** -1 in a definition, which belongs to no tracer. */
+    readonly own: number;
+    /** In a flux only the tracer's own value is known, by its name or as u. */
+    readonly ownOnly?: boolean;
+  };
+  /** Formulas in text that it may use by name, if they depend on nothing that it may not. */
   readonly parts?: Readonly<Record<string, Formula>>;
 }

@@ -47,12 +47,12 @@ export class Graph {
     return this.intern(`variable ${name}`, { kind: 'variable', name }, bitOf(name));
   }
 
-  /** Makes a term of any graph in this one. With a `time`, that stands for t. */
-  copy(root: Term, time?: Term): Term {
+  /** Makes a term of any graph in this one. `replacements` stand for its variables. */
+  copy(root: Term, replacements?: ReadonlyMap<Argument | Reach, Term>): Term {
     const copies = new Map<Term, Term>();
     for (const term of termsOf(root)) {
       if (term.kind === 'constant') copies.set(term, this.constant(term.value));
-      else if (term.kind === 'variable') copies.set(term, term.name === 't' && time ? time : this.variable(term.name));
+      else if (term.kind === 'variable') copies.set(term, replacements?.get(term.name) ?? this.variable(term.name));
       else copies.set(term, this.make(term.operation, ...term.operands.map((operand) => copies.get(operand) as Term)));
     }
     return copies.get(root) as Term;

@@ -1,11 +1,13 @@
+import { BUILT_INS, FUNCTION_NAMES } from './built-ins.js';
 import type { Graph, Term } from './graph.js';
 import type { Operation } from './operations.js';
 import type { Fail, Syntax } from './syntax.js';
 
 type Binary = Extract<Syntax, { type: 'BinaryExpression' }>;
 
-const UNARY_FUNCTIONS = ['sin', 'cos', 'tan', 'sinh', 'cosh', 'tanh', 'exp', 'log', 'sqrt', 'abs', 'floor'];
-const FUNCTIONS = [...UNARY_FUNCTIONS, 'atan2', 'min', 'max', 'hypot'];
+/** The term that a name stands for. It is told where the name is, for messages. */
+export type Meaning = (start: number) => Term;
+
 const OPERATIONS: Readonly<Record<string, Operation>> = {
   '+': 'add',
   '-': 'subtract',
@@ -23,14 +25,13 @@ const OTHER_SPELLINGS = new Map([
   ['log10', 'log(x)/log(10)'],
   ['pow', 'a^b'],
   ['e', 'exp(1)'],
-  ['atan', 'atan2(x, 1)'],
-  ['asin', 'atan2(x, sqrt(1 - x^2))'],
-  ['acos', 'atan2(sqrt(1 - x^2), x)'],
+  ['arctan', 'atan(x)'],
+  ['arcsin', 'asin(x)'],
+  ['arccos', 'acos(x)'],
   ['sech', '1/cosh(x)'],
-  ['sign', '(x > 0) - (x < 0)'],
+  ['sgn', 'sign(x)'],
   ['ceil', '-floor(-x)'],
   ['round', 'floor(x + 0.5)'],
-  ['mod', 'a - b*floor(a/b)'],
   ['if', 'condition ? a : b'],
   ['r', 'hypot(x, y)'],
   ['lon', 'x'],
@@ -44,10 +45,10 @@ function isOrdering(node: Syntax): boolean {
 /** Checks the names in a syntax tree and turns it into terms. */
 export class Lowering {
   private readonly graph: Graph;
-  private readonly names: ReadonlyMap<string, Term>;
+  private readonly names: ReadonlyMap<string, Meaning>;
   private readonly fail: Fail;
 
-  constructor(graph: Graph, names: ReadonlyMap<string, Term>, fail: Fail) {
+  constructor(graph: Graph, names: ReadonlyMap<string, Meaning>, fail: Fail) {
     this.graph = graph;
     this.names = names;
     this.fail = fail;
@@ -106,37 +107,41 @@ export class Lowering {
   }
 
   private call(name: string, nodes: Syntax[], start: number): Term {
-    if (!FUNCTIONS.includes(name)) {
+    const builtIn = BUILT_INS.get(name);
+    if (!builtIn) {
       const isValue = name === 'pi' || this.names.has(name);
       const remedy = isValue ? `Write ${name}*(...) for a product.` : this.respelling(name);
-      this.fail(start, `"${name}" is not a function. ${remedy ?? `The functions are ${FUNCTIONS.join(', ')}.`}`);
+      this.fail(start, `"${name}" is not a function. ${remedy ?? `The functions are ${FUNCTION_NAMES.join(', ')}.`}`);
     }
-    const operation = name as Operation;
     const operands = nodes.map((node) => this.term(node));
-    if (UNARY_FUNCTIONS.includes(name)) {
-      if (operands.length === 1) return this.graph.make(operation, operands[0]);
+    if (builtIn.arity === 1) {
+      if (operands.length === 1) return builtIn.lower(this.graph, operands[0], operands[0]);
       this.fail(
         start,
         `${name} takes one argument, not ${operands.length}. Write ${name}(a), with a point in decimals.`,
       );
     }
-    if (operands.length < 2 || (name === 'atan2' && operands.length > 2)) {
+    if (operands.length < 2 || (builtIn.arity === 2 && operands.length > 2)) {
       this.fail(start, `${name} takes two arguments, not ${operands.length}. Write ${name}(a, b).`);
     }
-    return operands.reduce((a, b) => this.graph.make(operation, a, b));
+    return operands.reduce((a, b) => builtIn.lower(this.graph, a, b));
   }
 
   private name(name: string, start: number): Term {
     if (name === 'pi') return this.graph.constant(Math.PI);
-    if (this.names.has(name)) return this.names.get(name) as Term;
-    if (FUNCTIONS.includes(name)) this.fail(start, `${name} is a function. Write ${name}(...).`);
-    const remedy = this.respelling(name) ?? `This formula can use ${[...this.names.keys()].join(', ')} and pi.`;
+    const meaning = this.names.get(name);
+    if (meaning) return meaning(start);
+    if (BUILT_INS.has(name)) this.fail(start, `${name} is a function. Write ${name}(...).`);
+    const known = [...this.names.keys()].join(', ') || 'numbers';
+    const remedy = this.respelling(name) ?? `This formula can use ${known} and pi.`;
     return this.fail(start, `"${name}" is not known here. ${remedy}`);
   }
 
   private respelling(name: string): string | undefined {
     const lower = name.toLowerCase();
-    const spelling = [...FUNCTIONS, ...this.names.keys(), 'pi'].includes(lower) ? lower : OTHER_SPELLINGS.get(lower);
+    const spelling = [...FUNCTION_NAMES, ...this.names.keys(), 'pi'].includes(lower)
+      ? lower
+      : OTHER_SPELLINGS.get(lower);
     return spelling && spelling !== name ? `Write ${spelling}.` : undefined;
   }
 

@@ -1,3 +1,5 @@
+import { erf, erfc } from '../numerics/error-function.js';
+
 /** Applies one operation to the first `n` entries of its operands. */
 export type Loop = (n: number, out: Float64Array, a: Float64Array, b: Float64Array, c: Float64Array) => void;
 
@@ -22,6 +24,8 @@ export type Operation =
   | 'sinh'
   | 'cosh'
   | 'tanh'
+  | 'erf'
+  | 'erfc'
   | 'exp'
   | 'log'
   | 'sqrt'
@@ -100,6 +104,12 @@ export const LOOPS: Readonly<Record<Operation, Loop>> = {
   },
   tanh(n, out, a) {
     for (let i = 0; i < n; i++) out[i] = Math.tanh(a[i]);
+  },
+  erf(n, out, a) {
+    for (let i = 0; i < n; i++) out[i] = erf(a[i]);
+  },
+  erfc(n, out, a) {
+    for (let i = 0; i < n; i++) out[i] = erfc(a[i]);
   },
   exp(n, out, a) {
     for (let i = 0; i < n; i++) out[i] = Math.exp(a[i]);

@@ -3,11 +3,11 @@ import { differentiate } from './derivative.js';
 import type { Argument, Formula, FormulaContext, FormulaInputs, FormulaShader, Variable } from './formula.js';
 import { combineFunctions } from './function.js';
 import { Graph, type Term, termsOf, VARIABLE_BITS } from './graph.js';
-import { Lowering } from './lower.js';
+import { Lowering, type Meaning } from './lower.js';
 import type { Operation } from './operations.js';
 import { Program } from './program.js';
 import { roughnessOf } from './roughness.js';
-import { readSyntax } from './syntax.js';
+import { type Fail, readSyntax } from './syntax.js';
 import { toWgsl } from './wgsl.js';
 
 /** A fault in the text of a formula. */
@@ -26,7 +26,16 @@ export class FormulaError extends InputError {
   }
 }
 
-const JUMPS: readonly Operation[] = ['less', 'atMost', 'equal', 'floor', 'atan2'];
+const STEPS: readonly Operation[] = ['less', 'atMost', 'equal', 'floor', 'sign'];
+
+/** atan2(a, b) jumps where a changes sign and b is negative, which it never does as asin, acos or atan. */
+function isJump(term: Term): boolean {
+  if (term.kind !== 'operation') return false;
+  const isNeverNegative = (operand: Term): boolean =>
+    operand.kind === 'constant' ? operand.value > 0 : operand.kind === 'operation' && operand.operation === 'sqrt';
+  return term.operation === 'atan2' ? !term.operands.some(isNeverNegative) : STEPS.includes(term.operation);
+}
+
 const single = new Float64Array(1);
 
 class ParsedFormula implements Formula {
@@ -52,9 +61,7 @@ class ParsedFormula implements Formula {
 
   get mayJump(): boolean {
     const inSpace = VARIABLE_BITS.x | VARIABLE_BITS.y;
-    return termsOf(this.root).some(
-      (term) => term.kind === 'operation' && term.uses & inSpace && JUMPS.includes(term.operation),
-    );
+    return termsOf(this.root).some((term) => term.uses & inSpace && isJump(term));
   }
 
   uses(variable: Variable): boolean {
@@ -86,7 +93,7 @@ class ParsedFormula implements Formula {
 
   reversed(): Formula {
     const { graph } = this;
-    return this.withRoot(graph.copy(this.root, graph.make('negate', graph.variable('t'))));
+    return this.withRoot(graph.copy(this.root, new Map([['t', graph.make('negate', graph.variable('t'))]])));
   }
 
   roughness(): Formula {
@@ -100,7 +107,7 @@ class ParsedFormula implements Formula {
     const decided = new Map<Term, Term>();
     for (const term of termsOf(this.root)) {
       if (term.kind !== 'operation') continue;
-      const isSwitch = term.uses === VARIABLE_BITS.t && JUMPS.includes(term.operation) && term.operation !== 'atan2';
+      const isSwitch = term.uses === VARIABLE_BITS.t && STEPS.includes(term.operation);
       if (isSwitch) this.withRoot(term).roughness().evaluate(box, single, 1);
       const operands = term.operands.map((operand) => decided.get(operand) ?? operand);
       const isDecided = isSwitch && single[0] === 0;
@@ -157,15 +164,41 @@ export function productOf(a: Formula, b: Formula | number): Formula {
     : combineFunctions(a, other, (p, q) => p * q);
 }
 
+/** What a part depends on, and the formula that uses it may not. */
+function barredInput(part: Formula, { variables, tracers }: FormulaContext): string | undefined {
+  const variable = (['x', 'y', 't', 'u'] as const).find((name) => part.uses(name) && !variables.includes(name));
+  if (variable) return variable;
+  if (!tracers) return part.tracers.length > 0 ? 'a tracer' : undefined;
+  return tracers.ownOnly ? tracers.names[part.tracers.find((k) => k !== tracers.own) ?? -1] : undefined;
+}
+
+function namesIn(graph: Graph, context: FormulaContext, fail: Fail): Map<string, Meaning> {
+  const { variables, tracers, parts = {} } = context;
+  const known = new Map<string, Term>();
+  const knowsU = !tracers || (!tracers.names.includes('u') && (tracers.ownOnly || tracers.own < 0));
+  for (const name of variables) if (name !== 'u' || knowsU) known.set(name, graph.variable(name));
+  for (const [k, name] of tracers?.names.entries() ?? []) {
+    if (k === tracers?.own) known.set(name, graph.variable('u'));
+    else if (!tracers?.ownOnly) known.set(name, graph.variable(k));
+  }
+  const names = new Map<string, Meaning>([...known].map(([name, term]) => [name, (): Term => term]));
+  for (const [name, part] of Object.entries(parts)) {
+    names.set(name, (start) => {
+      const barred = barredInput(part, context);
+      const remedy = known.size > 0 ? `Use only ${[...known.keys()].join(', ')} here.` : 'Use only constants here.';
+      if (barred) fail(start, `"${name}" depends on ${barred}, which this formula cannot. ${remedy}`);
+      return graph.copy((part as ParsedFormula).root, tracers && new Map([[tracers.own, graph.variable('u')]]));
+    });
+  }
+  return names;
+}
+
 /** Parses a formula, or throws a `FormulaError`. The text is never run as code. */
-export function parseFormula(text: string, { place, variables, tracers, parts = {} }: FormulaContext): Formula {
-  const fail = (index: number, reason: string): never => {
-    throw new FormulaError(place, index + 1, reason);
+export function parseFormula(text: string, context: FormulaContext): Formula {
+  const fail: Fail = (index, reason) => {
+    throw new FormulaError(context.place, index + 1, reason);
   };
   const graph = new Graph();
-  const names = new Map<string, Term>();
-  for (const name of variables) if (name !== 'u' || !tracers) names.set(name, graph.variable(name));
-  for (const [k, name] of tracers?.names.entries() ?? []) names.set(name, graph.variable(k === tracers?.own ? 'u' : k));
-  for (const [name, part] of Object.entries(parts)) names.set(name, graph.copy((part as ParsedFormula).root));
-  return new ParsedFormula(place, graph, new Lowering(graph, names, fail).term(readSyntax(text, fail)));
+  const lowering = new Lowering(graph, namesIn(graph, context, fail), fail);
+  return new ParsedFormula(context.place, graph, lowering.term(readSyntax(text, fail)));
 }

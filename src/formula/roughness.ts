@@ -63,7 +63,12 @@ class Intervals {
       case 'exp':
       case 'sinh':
       case 'tanh':
+      case 'erf':
         return this.curved(operation, a);
+      case 'erfc': {
+        const { low, high, rough } = this.curved(operation, a);
+        return { low: high, high: low, rough: this.of('negate', rough) };
+      }
       case 'cosh':
         return this.curved(operation, this.size(a));
       case 'log':

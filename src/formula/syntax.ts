@@ -37,7 +37,7 @@ const REMEDIES: readonly (readonly [RegExp, string])[] = [
   [/^(=|===)$/, 'Give only the right-hand side, and compare with ==.'],
   [/^(&|and)$/, 'Write && for "and".'],
   [/^(\||or)$/, 'Write || for "or", and abs(x) for |x|.'],
-  [/^%$/, 'Write a - b*floor(a/b) for a remainder.'],
+  [/^%$/, 'Write mod(a, b) for a remainder.'],
   [/^[[\]{}]$/, 'Group with ( and ).'],
   [/^[−–—]$/, 'Write the plain minus sign, -.'],
   [/^[×·⋅]$/, 'Multiply with *.'],

@@ -1,20 +1,35 @@
 import type { ChosenSettings } from '../transport/solver-types.js';
 import type { Setup } from './prepare.js';
-import type { SteppedScenario } from './scenario.js';
+import type { Scenario, SteppedScenario, Tracer } from './scenario.js';
 
-/** The scenario with every default written out. */
-export function withDefaults({ scenario, problem, schedule, grid }: Setup, settings: ChosenSettings): SteppedScenario {
+/** The defaults of the single u, or `tracers` with those of each. */
+function tracerDefaults({ scenario, tracers }: Setup, { diffusions }: ChosenSettings): Partial<Scenario> {
+  const defaults = (own: Tracer | Tracer<number>, k: number): Pick<Tracer, 'initial' | 'diffusion' | 'units'> => ({
+    initial: own.initial ?? 0,
+    diffusion: own.diffusion ?? scenario.diffusion ?? diffusions[k],
+    ...(tracers[k].units === undefined ? {} : { units: tracers[k].units }),
+  });
+  if (!scenario.tracers) return defaults(scenario, 0);
+  const entries = Object.entries(scenario.tracers).map(([name, own], k) => [name, { ...own, ...defaults(own, k) }]);
+  return { tracers: Object.fromEntries(entries) };
+}
+
+/** The scenario with its defaults written out. `depth` is not, since giving it changes the default of `units`. */
+export function withDefaults(setup: Setup, settings: ChosenSettings): SteppedScenario {
+  const { scenario, problem, schedule, grid } = setup;
   const { boundary, time, output } = scenario;
+  const times = output?.every === undefined ? { times: output?.times ?? schedule.outputTimes } : {};
   return {
     ...scenario,
-    domain: problem.domain,
+    ...tracerDefaults(setup, settings),
+    domain: { ...scenario.domain, ...problem.domain },
     boundary: { ...boundary, x: boundary?.x ?? 'open', y: boundary?.y ?? 'open' },
-    diffusion: settings.diffusions[0],
+    form: problem.form,
     diffusionForm: settings.diffusionForm,
     time: { start: time.start ?? schedule.start, end: time.end, step: settings.step },
     nodes: settings.nodes,
     interpolation: settings.interpolation,
     conserveMass: problem.conserveMass,
-    output: output?.every === undefined ? { times: output?.times ?? schedule.outputTimes, grid } : { ...output, grid },
+    output: { ...output, ...times, grid },
   };
 }

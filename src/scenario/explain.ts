@@ -9,6 +9,8 @@ type Path = readonly PropertyKey[];
 interface JsonSchema {
   readonly properties?: Readonly<Record<string, JsonSchema>>;
   readonly anyOf?: readonly JsonSchema[];
+  readonly items?: JsonSchema | boolean;
+  readonly additionalProperties?: JsonSchema | boolean;
 }
 
 /** What other programs call our keys. */
@@ -22,37 +24,68 @@ const SYNONYMS = new Map([
   ['comment', 'description'],
   ['maxNodes', 'nodes.max'],
   ['interval', 'output.every'],
+  ['parameters', 'define'],
+  ['constants', 'define'],
+  ['species', 'tracers'],
+  ['decay', 'halfLife'],
+  ['amount', 'releases.mass'],
 ]);
+
+/** Keys that tell the forms of a value apart. */
+const MARKS = ['file', 'stream', 'value', 'flux'];
 
 function placeOf(path: Path): string {
   const keys = path.map((key, i) => (typeof key === 'number' ? `[${key}]` : `${i ? '.' : ''}${String(key)}`));
   return keys.join('').replace(/\p{C}/gu, '?').slice(0, 100) || 'scenario';
 }
 
-/** Every key, by its full name: `nodes.max`. */
-export function allKeys(schema: JsonSchema = scenarioJsonSchema(), prefix = ''): string[] {
-  const own = Object.entries(schema.properties ?? {}).flatMap(([key, inner]) => [
+/** Every key, by its full name: `nodes.max`, `releases.at` in a list, and `tracers.NAME.source`. */
+export function allKeys(schema: JsonSchema | boolean = scenarioJsonSchema(), prefix = ''): string[] {
+  if (typeof schema === 'boolean') return [];
+  const { properties = {}, anyOf = [], items = false, additionalProperties = false } = schema;
+  const own = Object.entries(properties).flatMap(([key, inner]) => [
     prefix + key,
     ...allKeys(inner, `${prefix}${key}.`),
   ]);
-  return [...new Set([...own, ...(schema.anyOf ?? []).flatMap((option) => allKeys(option, prefix))])];
+  const ofForms = [...anyOf, items].flatMap((form) => allKeys(form, prefix));
+  return [...new Set([...own, ...ofForms, ...allKeys(additionalProperties, `${prefix}NAME.`)])];
 }
 
-function unknownKey(path: Path, key: string): ScenarioError {
-  const prefix = path.length ? `${placeOf(path)}.` : '';
+/** The key of another section that was probably meant. Within a tracer, its own sections come first. */
+function keyElsewhere(key: string, known: readonly string[], tracer: string | undefined): string | undefined {
+  const general = known.filter((name) => !name.startsWith('tracers.NAME.'));
+  const matches = general.filter((name) => key.length > 1 && `.${name}`.endsWith(`.${key}`));
+  const meant = SYNONYMS.get(key) ?? matches.find((name) => name === key) ?? matches.at(-1);
+  return tracer && known.includes(`tracers.NAME.${meant}`) ? `${tracer}.${meant}` : meant;
+}
+
+function unknownKey(path: Path, key: string, value: unknown): ScenarioError {
+  const tracer = path[0] === 'tracers' && path.length > 1 ? placeOf(path.slice(0, 2)) : undefined;
+  const sections = (tracer ? path.with(1, 'NAME') : path).filter((step) => typeof step === 'string');
+  const prefix = sections.map((section) => `${section}.`).join('');
   const known = allKeys();
   const siblings = known.filter((name) => name.startsWith(prefix)).map((name) => name.slice(prefix.length));
   const here = siblings.filter((name) => !name.includes('.'));
   const place = placeOf([...path, key]);
-  if (here.includes(key)) return new ScenarioError(place, 'it goes with "file". Add that key, or remove this one.');
+  if (here.includes(key)) {
+    const mark = markOf(value);
+    const reason = mark
+      ? `it cannot go with "${mark}". Remove one of them.`
+      : 'it goes with "file". Add that key, or remove this one.';
+    return new ScenarioError(place, reason);
+  }
 
-  const elsewhere = SYNONYMS.get(key) ?? known.findLast((name) => key.length > 1 && `.${name}`.endsWith(`.${key}`));
   const near = closest(key, here);
-  const meant = elsewhere ?? (near && prefix + near);
+  const meant = keyElsewhere(key, known, tracer) ?? (near && placeOf([...path, near]));
   const choices = `The keys here are ${here.join(', ')}.`;
   let remedy = meant ? `Did you mean ${meant}?` : choices;
   if (meant && prefix && !meant.includes('.')) remedy = `Did you mean ${meant}, at the top level? ${choices}`;
+  else if (meant && !near && path.some((step) => typeof step === 'number')) remedy += ` ${choices}`;
   return new ScenarioError(place, `there is no such key. ${remedy}`);
+}
+
+function markOf(value: unknown): string | undefined {
+  return typeof value === 'object' && value !== null ? MARKS.find((key) => key in value) : undefined;
 }
 
 function isWrongKind(issue: Issue): boolean {
@@ -62,17 +95,19 @@ function isWrongKind(issue: Issue): boolean {
 /** Of the forms that a value may take, the faults of the one that the user was aiming at. */
 function intendedForm(forms: readonly Issue[][], value: unknown): Issue[] | undefined {
   const near = forms.filter((issues) => !issues.some(isWrongKind));
-  const namesFile = typeof value === 'object' && value !== null && 'file' in value;
-  return namesFile ? near.at(-1) : near[0];
+  const mark = markOf(value);
+  const refusesMark = (issue: Issue): boolean =>
+    issue.code === 'unrecognized_keys' && issue.path.length === 0 && issue.keys.some((key) => key === mark);
+  return near.find((issues) => !issues.some(refusesMark)) ?? near[0];
 }
 
 /** One message for all that zod found. An unknown key comes first, since a misspelt key is also a missing one. */
 export function explain(issues: readonly Issue[], input: unknown, base: Path = []): ScenarioError {
   const issue = issues.find(({ code }) => code === 'unrecognized_keys') ?? issues[0];
   const path = [...base, ...issue.path];
-  if (issue.code === 'unrecognized_keys') return unknownKey(path, issue.keys[0]);
-
   const value = path.reduce<unknown>((inner, key) => (inner as Record<PropertyKey, unknown> | undefined)?.[key], input);
+  if (issue.code === 'unrecognized_keys') return unknownKey(path, issue.keys[0], value);
+
   const form = issue.code === 'invalid_union' ? intendedForm(issue.errors, value) : undefined;
   if (form) return explain(form, input, path);
   if (value === undefined) return new ScenarioError(placeOf(path), `it is missing. Give ${issue.message}.`);

@@ -1,50 +1,58 @@
-import type { Formula, Variable } from '../formula/formula.js';
+import type { Formula, FormulaContext, Variable } from '../formula/formula.js';
 import { wrapFunction } from '../formula/function.js';
 import { parseFormula } from '../formula/parse.js';
-import type { FormulaPair, PointValues } from '../transport/problem.js';
-import type { Scenario } from './scenario.js';
+import type { PointValues } from '../transport/problem.js';
+import type { Constant } from './scenario.js';
 import { ScenarioError } from './scenario-error.js';
 
-type AnyExpression = string | number | ((...variables: never) => number);
+export type AnyExpression = string | number | ((...variables: never) => number);
+/** The compiled entries of `define`. */
+export type Definitions = Readonly<Record<string, Formula>>;
 
 export const PLANE: readonly Variable[] = ['x', 'y'];
-const SPACE_TIME: readonly Variable[] = ['x', 'y', 't'];
+export const SPACE_TIME: readonly Variable[] = ['x', 'y', 't'];
 
-/** The formulas of a scenario. One is absent if its key is, or if a file takes its place. */
-export interface ScenarioFormulas {
-  readonly velocity?: FormulaPair;
-  readonly flux?: FormulaPair;
-  readonly source?: Formula;
-  readonly inflow?: Formula;
-  readonly initial?: Formula;
-  readonly exact?: Formula;
-}
-
-export function compile(expression: AnyExpression, place: string, variables: readonly Variable[]): Formula {
+export function compile(
+  expression: AnyExpression,
+  place: string,
+  variables: readonly Variable[],
+  parts?: Definitions,
+  tracers?: FormulaContext['tracers'],
+): Formula {
   return typeof expression === 'function'
-    ? wrapFunction(expression, { place, variables })
-    : parseFormula(String(expression), { place, variables });
+    ? wrapFunction(expression, { place, variables, tracers: tracers?.ownOnly ? undefined : tracers })
+    : parseFormula(String(expression), { place, variables, parts, tracers });
 }
 
-export function compileFormulas({ velocity, flux, source, boundary, initial, exact }: Scenario): ScenarioFormulas {
-  const one = (expression: AnyExpression | undefined, place: string, variables = SPACE_TIME): Formula | undefined =>
-    expression === undefined ? undefined : compile(expression, place, variables);
-  const pair = (both: Record<'x' | 'y', AnyExpression>, place: string, variables = SPACE_TIME): FormulaPair => ({
-    x: compile(both.x, `${place}.x`, variables),
-    y: compile(both.y, `${place}.y`, variables),
-  });
-  return {
-    velocity: velocity && !('file' in velocity) ? pair(velocity, 'velocity') : undefined,
-    flux: flux && pair(flux, 'flux', ['u']),
-    source: one(source, 'source', [...SPACE_TIME, 'u']),
-    inflow: one(boundary?.inflow, 'boundary.inflow'),
-    initial: typeof initial === 'object' ? undefined : compile(initial, 'initial', PLANE),
-    exact: typeof exact === 'object' ? one(exact.formula, 'exact.formula') : one(exact, 'exact'),
-  };
+export function constantOf(value: Constant, place: string, definitions: Definitions): number {
+  return typeof value === 'number' ? value : compile(value, place, [], definitions).at(0, 0, 0, 0);
 }
 
-/** The formula at x, y pairs. A value that is not finite is the user's fault, and is reported with its place. */
-export function finiteValues(formula: Formula, points: Float64Array, t: number, u: Float64Array | 0 = 0): Float64Array {
+export function aboveZero(value: number, place: string): number {
+  if (value > 0 && Number.isFinite(value)) return value;
+  throw new ScenarioError(place, `it cannot be ${value}. Give a number above 0.`);
+}
+
+export function atLeastZero(value: number, place: string): number {
+  if (value >= 0) return value;
+  throw new ScenarioError(place, `it cannot be ${value}. Give a number, 0 or more.`);
+}
+
+/** What a formula is evaluated at, besides its points. */
+export interface Circumstances {
+  readonly t?: number;
+  readonly u?: Float64Array;
+  readonly tracers?: readonly Float64Array[];
+  /** True if the formula is in the time -t. */
+  readonly backward?: boolean;
+}
+
+/** The formula at x, y pairs. */
+export function valuesOf(
+  formula: Formula,
+  points: Float64Array,
+  { t = 0, u, tracers }: Circumstances = {},
+): Float64Array {
   const count = points.length / 2;
   const x = new Float64Array(count);
   const y = new Float64Array(count);
@@ -53,19 +61,38 @@ export function finiteValues(formula: Formula, points: Float64Array, t: number, 
     y[i] = points[2 * i + 1];
   }
   const values = new Float64Array(count);
-  formula.evaluate({ x, y, t, u }, values, count);
-  const bad = values.findIndex((value) => !Number.isFinite(value));
-  if (bad < 0) return values;
-
-  const point = Object.entries({ x: x[bad], y: y[bad], t, u: u === 0 ? u : u[bad] });
-  const used = point.filter(([name]) => formula.uses(name as Variable));
-  const where = used.map(([name, value]) => `${name} = ${Number(value.toPrecision(6))}`).join(', ');
-  throw new ScenarioError(
-    formula.place,
-    `it is ${values[bad]}${where && ` at ${where}`}. Make it finite there, for example with max(...) or a ? b : c.`,
-  );
+  formula.evaluate({ x, y, t, u: u ?? 0, tracers }, values, count);
+  return values;
 }
 
-export function fieldOf(formula: Formula): PointValues {
-  return (points) => finiteValues(formula, points, 0);
+/** " at x = 1, t = 2" for one of the points, with only the variables that the formula uses. */
+export function whereIs(formula: Formula, points: Float64Array, index: number, circumstances: Circumstances): string {
+  const { t = 0, u, backward } = circumstances;
+  const point = { x: points[2 * index], y: points[2 * index + 1], t: backward ? -t : t, u: u?.[index] ?? 0 };
+  const used = Object.entries(point).filter(([name]) => formula.uses(name as Variable));
+  const where = used.map(([name, value]) => `${name} = ${Number(value.toPrecision(6))}`).join(', ');
+  return where && ` at ${where}`;
+}
+
+/** A value that is not finite is the user's fault, and is reported with its place. Inside `solid` it counts as 0. */
+export function finiteValues(
+  formula: Formula,
+  points: Float64Array,
+  circumstances: Circumstances = {},
+  solid?: Formula,
+): Float64Array {
+  const values = valuesOf(formula, points, circumstances);
+  for (let i = 0; i < values.length; i++) {
+    if (Number.isFinite(values[i])) continue;
+    if (!solid?.at(points[2 * i], points[2 * i + 1], 0, 0)) {
+      const cause = `it is ${values[i]}${whereIs(formula, points, i, circumstances)}`;
+      throw new ScenarioError(formula.place, `${cause}. Make it finite there, for example with max(...) or a ? b : c.`);
+    }
+    values[i] = 0;
+  }
+  return values;
+}
+
+export function fieldOf(formula: Formula, solid?: Formula): PointValues {
+  return (points) => finiteValues(formula, points, {}, solid);
 }

@@ -9,16 +9,9 @@ import { ScenarioError } from './scenario-error.js';
 /** A fit this far beyond its measurements, as a fraction of the domain's side, is worth a notice. */
 const NOTABLE_GAP = 0.1;
 
-const KEYS = {
-  coords: 'initial.coords',
-  values: 'initial.value',
-  skipInvalid: 'initial.skipInvalid',
-  missing: 'initial.missing',
-  separator: 'initial.separator',
-  decimal: 'initial.decimal',
-} as const;
-
 interface Setting {
+  /** Of the table: `initial`, or `tracers.salt.initial`. */
+  readonly key: string;
   readonly domain: Domain;
   readonly geographic: boolean;
   readonly notify: (message: string) => void;
@@ -29,7 +22,7 @@ function wrapLongitudes(points: Float64Array, { x: [west, east] }: Domain): void
   for (let i = 0; i < points.length; i += 2) points[i] = nearestLongitude(points[i], (west + east) / 2);
 }
 
-function checkCoverage(points: Float64Array, name: string, { domain, notify }: Setting): void {
+function checkCoverage(points: Float64Array, name: string, { key, domain, notify }: Setting): void {
   (['x', 'y'] as const).forEach((axis, offset) => {
     let [least, most] = [Infinity, -Infinity];
     for (let i = offset; i < points.length; i += 2) {
@@ -39,7 +32,7 @@ function checkCoverage(points: Float64Array, name: string, { domain, notify }: S
     const [low, high] = domain[axis];
     const spans = `${name} spans ${axis} from ${least} to ${most}, and the domain from ${low} to ${high}`;
     if (most < low || least > high) {
-      throw new ScenarioError('initial.coords', `${spans}. Check the columns, their order and their units.`);
+      throw new ScenarioError(`${key}.coords`, `${spans}. Check the columns, their order and their units.`);
     }
     if (Math.max(least - low, high - most) > NOTABLE_GAP * (high - low)) {
       notify(`${spans}, so the initial field is extrapolated there.`);
@@ -54,24 +47,32 @@ export async function fitInitial(
   setting: Setting,
 ): Promise<Interpolator> {
   const { coords, value, skipInvalid, missing, encoding, separator, decimal } = initial;
-  const { domain, notify: onNotice } = setting;
+  const { key, domain, notify: onNotice } = setting;
   if (source.size > MAX_TABLE_BYTES) {
     const cause = `${source.name} has ${source.size} bytes, and the limit is ${MAX_TABLE_BYTES}`;
-    throw new ScenarioError('initial.file', `${cause}. Use a smaller table.`);
+    throw new ScenarioError(`${key}.file`, `${cause}. Use a smaller table.`);
   }
   const bytes = await source.read(0, source.size);
-  const table = readTable(bytes, source.name, { encoding, separator, decimal, missing, onNotice, optionNames: KEYS });
+  const optionNames = {
+    coords: `${key}.coords`,
+    values: `${key}.value`,
+    skipInvalid: `${key}.skipInvalid`,
+    missing: `${key}.missing`,
+    separator: `${key}.separator`,
+    decimal: `${key}.decimal`,
+  };
+  const table = readTable(bytes, source.name, { encoding, separator, decimal, missing, onNotice, optionNames });
   const values = value === undefined ? undefined : [value];
   const samples = selectSamples(table, { coords, values, skipInvalid, onNotice });
   if (samples.dimension !== 2) {
     throw new ScenarioError(
-      'initial.coords',
+      `${key}.coords`,
       `${source.name} has the coordinates ${samples.coordNames.join(', ')}. Name two.`,
     );
   }
   if (samples.valueNames.length !== 1) {
     throw new ScenarioError(
-      'initial.value',
+      `${key}.value`,
       `${source.name} has the values ${samples.valueNames.join(', ')}. Name one.`,
     );
   }

@@ -3,6 +3,13 @@ export const LIMITS = {
   scenarioBytes: 1 << 22,
   text: 10_000,
   files: 100_000,
+  definitions: 1000,
+  tracers: 32,
+  releases: 1000,
+  /** Of a polygon or a path. */
+  releasePoints: 200,
+  velocities: 16,
+  stations: 1000,
   leastNodes: 100,
   nodes: 5_000_000,
   neighbors: 40,

@@ -1,13 +1,22 @@
 import type { Formula } from '../formula/formula.js';
 import type { Domain } from '../geometry/domain.js';
+import type { VelocityGrid } from '../geometry/velocity-grid.js';
 import type { VelocityFile } from '../io/velocity/index.js';
-import type { Point, TracerProblem, TransportProblem } from '../transport/problem.js';
-import { fieldOf, type ScenarioFormulas } from './formulas.js';
+import type { TracerProblem, TransportProblem } from '../transport/problem.js';
+import { reverseProblem } from './backward.js';
+import { Clock } from './clock.js';
+import type { CompiledScenario } from './compile.js';
+import { fieldOf } from './formulas.js';
 import { LIMITS } from './limits.js';
-import type { Moment, Scenario } from './scenario.js';
+import { isAnyRecorded, type Observations, placeStations } from './observations.js';
+import type { Ground } from './positions.js';
+import { placeRelease } from './releases.js';
+import type { Scenario } from './scenario.js';
 import { atKey, ScenarioError, show } from './scenario-error.js';
-import { Schedule, type Timing } from './schedule.js';
+import { Schedule } from './schedule.js';
 import { gridSchema } from './schema.js';
+import type { CompiledTracer } from './tracers.js';
+import { sumOfFormulas } from './velocities.js';
 
 /** Cells along the longer side of the default output grid. */
 const DEFAULT_GRID_SIDE = 256;
@@ -20,36 +29,29 @@ export interface PosedTracer {
 }
 
 /** What a scenario asks of the solver, and what is to be written. */
-export interface Posed {
+export interface Posed extends Observations {
   readonly problem: TransportProblem;
   readonly schedule: Schedule;
   readonly grid: readonly [number, number];
   /** In the order of the problem's. */
   readonly tracers: readonly PosedTracer[];
-  readonly stations: Readonly<Record<string, Point>>;
-  /** `arrival` is the threshold. */
-  readonly maps: { readonly max: boolean; readonly mean: boolean; readonly arrival?: number };
 }
 
-/** Turns a moment into a number. `place` is its key, for messages. */
-type Clock = (moment: Moment, place: string) => number;
-
-function plainTime(moment: Moment, place: string): number {
-  if (typeof moment === 'number') return moment;
-  const remedy = Number.isFinite(Number(moment)) ? 'without quotes' : 'since only a velocity file brings dates';
-  throw new ScenarioError(place, `it cannot be ${show(moment)}. Give a number, ${remedy}.`);
+function stepOf({ time }: Scenario, clock: Clock): number | undefined {
+  return time.step === undefined ? undefined : clock.duration(time.step, 'time.step');
 }
 
 /** With no step given it has one from each output to the next, until the solver has chosen. */
-function scheduleOf({ time, output }: Scenario, clock: Clock, dateAt?: Timing['dateAt']): Schedule {
-  const [start, end] = [clock(time.start ?? 0, 'time.start'), clock(time.end, 'time.end')];
+function scheduleOf(scenario: Scenario, clock: Clock): Schedule {
+  const { time, output } = scenario;
+  const [start, end] = [clock.moment(time.start ?? 0, 'time.start'), clock.moment(time.end, 'time.end')];
   return new Schedule({
     start,
     end,
-    step: time.step ?? end - start,
-    times: output?.times?.map((moment, k) => clock(moment, `output.times[${k}]`)),
-    every: output?.every,
-    dateAt,
+    step: stepOf(scenario, clock) ?? Math.abs(end - start),
+    times: output?.times?.map((moment, k) => clock.moment(moment, `output.times[${k}]`)),
+    every: output?.every === undefined ? undefined : clock.duration(output.every, 'output.every'),
+    dateAt: clock.dateAt,
   });
 }
 
@@ -67,71 +69,92 @@ export function checkGrid(size: readonly [number, number], place: string, frames
   }
 }
 
-function clockOf(file: VelocityFile | undefined): Clock {
-  return (moment, place) =>
-    file && typeof moment === 'string' && !Number.isFinite(Number(moment))
-      ? atKey(place, () => file.secondsAt(moment))
-      : plainTime(moment, place);
-}
-
 /** Cells that are square on the ground. */
-function defaultGrid({ x, y }: Domain, geographic: boolean): [number, number] {
+function defaultGrid({ domain: { x, y }, geographic }: Ground): [number, number] {
   const narrowing = geographic ? Math.cos(((y[0] + y[1]) * Math.PI) / 360) : 1;
   const sides = [(x[1] - x[0]) * narrowing, y[1] - y[0]];
   const [nx, ny] = sides.map((side) => Math.max(8, Math.round((DEFAULT_GRID_SIDE * side) / Math.max(...sides))));
   return [nx, ny];
 }
 
-function exactTimes({ exact }: Scenario, clock: Clock, { start, end }: Schedule): number[] | undefined {
-  if (typeof exact !== 'object') return undefined;
-  return exact.times.map((moment, k) => clock(moment, `exact.times[${k}]`)).filter((t) => t >= start && t <= end);
+function exactOf({ exact, prefix }: CompiledTracer, clock: Clock, { start, end }: Schedule): PosedTracer['exact'] {
+  const times = exact?.times?.map((moment, k) => clock.moment(moment, `${prefix}exact.times[${k}]`));
+  return exact && { formula: exact.formula, times: times?.filter((t) => (t - start) * (t - end) <= 0) };
+}
+
+/** Kilograms over the axes' unit of area, which is the square metre on a sphere, and over the metres of a depth. */
+function unitsOfReleases({ depth }: Scenario, { geographic, metresPerUnit }: VelocityGrid): string | undefined {
+  if (geographic || metresPerUnit === 1) return depth === undefined ? 'kg m-2' : 'kg m-3';
+  if (metresPerUnit === 1000) return depth === undefined ? 'kg km-2' : 'kg km-2 m-1';
+  return undefined;
+}
+
+/** What is released, and what starts from nothing and so can only be made from that. */
+function isReleased({ releases, initialFormula: initial }: CompiledTracer): boolean {
+  return (
+    releases.length > 0 ||
+    (initial !== undefined && !initial.uses('x') && !initial.uses('y') && initial.at(0, 0, 0, 0) === 0)
+  );
 }
 
 /** Checks the times and the grid of a scenario whose velocity file is not yet open. Only that file can place a date. */
-export function checkTimesBeforeFile(scenario: Scenario): void {
+export function checkTimesBeforeFile({ scenario, definitions, tracers }: CompiledScenario): void {
   const { time, output } = scenario;
-  const undated = [time.start, time.end, ...(output?.times ?? [])].every((moment) => typeof moment !== 'string');
-  const frames = undated ? scheduleOf(scenario, plainTime).outputTimes.length : 1;
+  const clock = new Clock(definitions, { secondsAt: () => Number.NaN, dateAt: () => null });
+  const moments = [time.start ?? 0, time.end, ...(output?.times ?? [])];
+  const places = ['time.start', 'time.end'];
+  const times = moments.map((moment, k) => clock.moment(moment, places[k] ?? `output.times[${k - 2}]`));
+  const frames = times.some(Number.isNaN) ? 1 : scheduleOf(scenario, clock).outputTimes.length;
   if (output?.grid) checkGrid(output.grid, 'output.grid', frames);
+  for (const { halfLife } of tracers) if (halfLife) clock.duration(halfLife.given, halfLife.place);
 }
 
 function unfitted(): never {
   throw new Error('The table of initial values has not been fitted.');
 }
 
-/** It evaluates no formula. If the initial field is a table, the caller puts its fit into the problem. */
-export function pose(scenario: Scenario, formulas: ScenarioFormulas, velocityFile?: VelocityFile): Posed {
-  const domain = velocityFile?.domain ?? (scenario.domain as Domain);
-  const clock = clockOf(velocityFile);
-  const schedule = scheduleOf(scenario, clock, (time) => velocityFile?.dateAt(time));
-  atKey('time', () => velocityFile?.checkSpan(schedule.start, schedule.end));
-  const grid = scenario.output?.grid ?? defaultGrid(domain, velocityFile?.grid.geographic ?? false);
-  checkGrid(grid, 'output.grid', schedule.outputTimes.length);
-  const exact = formulas.exact && { formula: formulas.exact, times: exactTimes(scenario, clock, schedule) };
-  const { x = 'open', y = 'open' } = scenario.boundary ?? {};
-  const tracer: TracerProblem = {
-    name: 'u',
-    prefix: '',
-    boundary: { left: x, right: x, bottom: y, top: y, solid: 'wall', inflow: formulas.inflow },
-    flux: formulas.flux,
-    diffusion: scenario.diffusion,
-    source: formulas.source,
-    releases: [],
-    initial: formulas.initial ? fieldOf(formulas.initial) : unfitted,
-    initialFormula: formulas.initial,
-  };
+/** It evaluates no formula but constants. If an initial field is a table, the caller puts its fit into the problem. */
+export function pose(compiled: CompiledScenario, velocityFile?: VelocityFile): Posed {
+  const { scenario, solid, depth, maps } = compiled;
+  const { x, y } = velocityFile?.domain ?? (scenario.domain as Domain);
+  const ground: Ground = { domain: { x, y }, geographic: velocityFile?.grid.geographic ?? false };
+  const clock = new Clock(compiled.definitions, velocityFile);
+  const schedule = scheduleOf(scenario, clock);
   const { start, end, outputTimes: outputs } = schedule;
+  atKey('time', () => velocityFile?.checkSpan(start, end));
+  const grid = scenario.output?.grid ?? defaultGrid(ground);
+  checkGrid(grid, 'output.grid', outputs.length);
+
+  const poseTracer = ({ halfLife, releases, table, exact, units, ...terms }: CompiledTracer): TracerProblem => ({
+    ...terms,
+    halfLife: halfLife && clock.duration(halfLife.given, halfLife.place),
+    releases: releases.map((release) => placeRelease(release, ground, clock, schedule)),
+    initial: terms.initialFormula ? fieldOf(terms.initialFormula, solid) : unfitted,
+  });
+  const hasReleases = compiled.tracers.some(({ releases }) => releases.length > 0);
+  const form = scenario.form ?? (hasReleases ? 'conservative' : 'advective');
+  const formulaVelocity = sumOfFormulas(compiled.velocities, velocityFile?.grid);
   const problem: TransportProblem = {
-    domain,
-    velocity: velocityFile?.grid ?? formulas.velocity,
-    form: 'advective',
-    depth: 1,
+    domain: ground.domain,
+    solid,
+    velocity: velocityFile?.grid ?? formulaVelocity,
+    addedVelocity: velocityFile && formulaVelocity,
+    form,
+    depth,
     diffusionForm: scenario.diffusionForm,
-    tracers: [tracer],
-    time: { start, end, step: scenario.time.step, outputs, backward: false, recorded: false },
+    tracers: compiled.tracers.map(poseTracer),
+    time: { start, end, step: stepOf(scenario, clock), outputs, backward: false, recorded: isAnyRecorded(compiled) },
     nodes: scenario.nodes ?? {},
     interpolation: scenario.interpolation ?? {},
-    conserveMass: scenario.conserveMass ?? false,
+    conserveMass: scenario.conserveMass ?? form === 'conservative',
   };
-  return { problem, schedule, grid, tracers: [{ name: 'u', exact }], stations: {}, maps: { max: false, mean: false } };
+
+  const releaseUnits = hasReleases && velocityFile ? unitsOfReleases(scenario, velocityFile.grid) : undefined;
+  const tracers = compiled.tracers.map((tracer) => ({
+    name: tracer.name,
+    units: tracer.units ?? (isReleased(tracer) ? releaseUnits : undefined),
+    exact: exactOf(tracer, clock, schedule),
+  }));
+  const stations = placeStations(compiled.stations, ground);
+  return { problem: schedule.backward ? reverseProblem(problem) : problem, schedule, grid, tracers, stations, maps };
 }

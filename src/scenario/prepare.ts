@@ -1,63 +1,91 @@
 import type { Interpolator } from '../interpolate/types.js';
 import type { ByteSource } from '../io/byte-source.js';
 import type { VelocityFile } from '../io/velocity/index.js';
+import type { Summand } from '../io/velocity/sum.js';
+import type { TracerProblem } from '../transport/problem.js';
 import { checkAndCompile } from './check.js';
+import type { CompiledScenario } from './compile.js';
 import { FileFinder } from './files.js';
-import { PLANE } from './formulas.js';
+import { type Definitions, PLANE } from './formulas.js';
 import { type Posed, pose } from './pose.js';
-import { probeFormulas, probeWithTable } from './probe.js';
+import { probeFormulas, probeWithTables } from './probe.js';
 import type { Scenario } from './scenario.js';
 import type { SimulationOptions } from './simulation-types.js';
+
+type Notify = (message: string) => void;
 
 /** A scenario that has passed every check, with its files open and its formulas compiled. */
 export interface Setup extends Posed {
   /** As it was given. */
   readonly scenario: Scenario;
-  /** True if the initial field is a formula or function that may differ from place to place. */
+  readonly definitions: Definitions;
+  /** True if an initial field is a formula or function that may differ from place to place. */
   readonly initialVaries: boolean;
+  /** The sum of the scenario's files, in the user's time and with the clock of the first. */
   readonly velocityFile?: VelocityFile;
   readonly sources: readonly ByteSource[];
-  /** The fit to a table of initial values. It must be disposed of. */
-  readonly fit?: Interpolator;
+  /** The fits to tables of initial values. They must be disposed of. */
+  readonly fit?: Pick<Interpolator, 'dispose'>;
 }
 
-async function openVelocityFile({ velocity, domain }: Scenario, finder: FileFinder): Promise<VelocityFile | undefined> {
-  if (!velocity || !('file' in velocity)) return undefined;
-  const { file, ...choices } = velocity;
-  const sources: ByteSource[] = [];
-  for (const path of [file].flat()) sources.push(await finder.open(path, 'velocity.file'));
-  const { openVelocity } = await import('../io/velocity/index.js');
-  return openVelocity(sources, { ...choices, domain });
+async function openVelocityFiles(
+  { scenario, velocities }: CompiledScenario,
+  finder: FileFinder,
+): Promise<VelocityFile | undefined> {
+  if (velocities.files.length === 0) return undefined;
+  const summands: Summand[] = [];
+  for (const { key, given, scale } of velocities.files) {
+    const { file, x, y, units, select } = given;
+    const sources: ByteSource[] = [];
+    for (const path of [file].flat()) sources.push(await finder.open(path, `${key}.file`));
+    summands.push({ key, sources, scale, options: { x, y, units, select } });
+  }
+  const { openSum } = await import('../io/velocity/sum.js');
+  const { domain } = scenario;
+  return openSum(summands, domain?.x && { x: domain.x, y: domain.y });
 }
 
-export async function prepare(
-  input: unknown,
-  options: SimulationOptions,
-  notify: (message: string) => void,
+async function withTables(
+  setup: Setup,
+  compiled: CompiledScenario,
+  finder: FileFinder,
+  notify: Notify,
 ): Promise<Setup> {
-  const { scenario, formulas } = checkAndCompile(input);
-  const finder = new FileFinder(options);
-  const velocityFile = await openVelocityFile(scenario, finder);
-  for (const { topic, text, warning } of velocityFile?.decisions ?? [])
-    if (warning) notify(`velocity ${topic}: ${text}`);
-  const posed = pose(scenario, formulas, velocityFile);
-  // With no such file, the check has probed them.
-  if (velocityFile) probeFormulas(posed.problem, formulas);
-  const initialVaries = PLANE.some((variable) => formulas.initial?.uses(variable));
-  const setup = { ...posed, scenario, initialVaries, velocityFile, sources: finder.opened };
-  if (typeof scenario.initial !== 'object') return setup;
-
-  const source = await finder.open(scenario.initial.file, 'initial.file');
   const { fitInitial } = await import('./initial-table.js');
-  const geographic = velocityFile?.grid.geographic ?? false;
-  const fit = await fitInitial(scenario.initial, source, { domain: posed.problem.domain, geographic, notify });
-  const initial = (points: Float64Array): Promise<Float64Array> => fit.evaluate(points);
-  const problem = { ...posed.problem, tracers: [{ ...posed.problem.tracers[0], initial }] };
+  const ground = { domain: setup.problem.domain, geographic: setup.velocityFile?.grid.geographic ?? false };
+  const fits: Interpolator[] = [];
+  const dispose = (): void => {
+    for (const fit of fits) fit.dispose();
+  };
   try {
-    await probeWithTable(problem, formulas);
+    const tracers: TracerProblem[] = [...setup.problem.tracers];
+    for (const [k, { table, prefix }] of compiled.tracers.entries()) {
+      if (!table) continue;
+      const key = `${prefix}initial`;
+      const fit = await fitInitial(table, await finder.open(table.file, `${key}.file`), { key, ...ground, notify });
+      fits.push(fit);
+      tracers[k] = { ...tracers[k], initial: (points) => fit.evaluate(points) };
+    }
+    const problem = { ...setup.problem, tracers };
+    await probeWithTables(problem);
+    return { ...setup, problem, fit: { dispose } };
   } catch (error) {
-    fit.dispose();
+    dispose();
     throw error;
   }
-  return { ...setup, problem, fit };
+}
+
+export async function prepare(input: unknown, options: SimulationOptions, notify: Notify): Promise<Setup> {
+  const compiled = checkAndCompile(input);
+  const { scenario, definitions, tracers } = compiled;
+  const finder = new FileFinder(options);
+  const velocityFile = await openVelocityFiles(compiled, finder);
+  for (const { topic, text, warning } of velocityFile?.decisions ?? [])
+    if (warning) notify(`velocity ${topic}: ${text}`);
+  const posed = pose(compiled, velocityFile);
+  // With no such file, the check has probed them.
+  if (velocityFile) probeFormulas(posed.problem);
+  const initialVaries = tracers.some(({ initialFormula }) => PLANE.some((variable) => initialFormula?.uses(variable)));
+  const setup = { ...posed, scenario, definitions, initialVaries, velocityFile, sources: finder.opened };
+  return tracers.some(({ table }) => table) ? withTables(setup, compiled, finder, notify) : setup;
 }

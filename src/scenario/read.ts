@@ -1,6 +1,7 @@
 import { InputError } from '../errors.js';
 import { decodeText } from '../io/text.js';
 import { checkScenario } from './check.js';
+import { withSettings } from './definitions.js';
 import { parseJson } from './json.js';
 import { LIMITS } from './limits.js';
 import type { Scenario } from './scenario.js';
@@ -11,11 +12,12 @@ export function inFile(error: unknown, name: string): unknown {
   return error;
 }
 
-/** Reads and checks a scenario file in any usual encoding. `name` is what messages call it, and `onNotice` hears of a guessed encoding. */
-export function readScenario(
+/** `readScenario` with definitions replaced before the check. Each setting is `name=value`. */
+export function readWithSettings(
   contents: string | Uint8Array,
-  name = 'the scenario',
-  onNotice: (message: string) => void = console.warn,
+  name: string,
+  onNotice: (message: string) => void,
+  settings: readonly string[],
 ): Scenario {
   if (contents.length > LIMITS.scenarioBytes) {
     throw new InputError(`${name}: a scenario has at most ${LIMITS.scenarioBytes} bytes. Check that this is one.`);
@@ -30,8 +32,17 @@ export function readScenario(
     );
   }
   try {
-    return checkScenario(json);
+    return checkScenario(withSettings(json, settings));
   } catch (error) {
     throw inFile(error, name);
   }
+}
+
+/** Reads and checks a scenario file in any usual encoding. `name` is what messages call it, and `onNotice` hears of a guessed encoding. */
+export function readScenario(
+  contents: string | Uint8Array,
+  name = 'the scenario',
+  onNotice: (message: string) => void = console.warn,
+): Scenario {
+  return readWithSettings(contents, name, onNotice, []);
 }

@@ -1,15 +1,20 @@
-import type { BoundaryKind } from '../geometry/domain.js';
+import type { BoundaryKind, Domain } from '../geometry/domain.js';
 import type { DecimalMark, Separator } from '../io/table/types.js';
 import type { InterpolationOptions, NodeOptions } from '../transport/problem.js';
 
 /** A formula, a constant, or a function of the same variables. */
-export type Expression<Variables extends number[]> = string | number | ((...variables: Variables) => number);
+export type Expression<Variables extends unknown[]> = string | number | ((...variables: Variables) => number);
 
 export type PlaneExpression = Expression<[x: number, y: number]>;
 export type SpaceTimeExpression = Expression<[x: number, y: number, t: number]>;
 
-/** A number. With a velocity file it is seconds after the first record, or an ISO date. */
+/** A number. With a velocity file it is seconds or a duration after the first record, or an ISO date. */
 export type Moment = number | string;
+/** A number. With a velocity file it is seconds, or a text such as "6 h". */
+export type Duration = number | string;
+/** A number, or a formula of definitions that are constant. */
+export type Constant = number | string;
+export type Position = readonly [x: Constant, y: Constant];
 
 export interface VelocityFromFile {
   file: string | readonly string[];
@@ -20,7 +25,13 @@ export interface VelocityFromFile {
   units?: string;
   /** An index for each further dimension: `{ depth: 0 }`. */
   select?: Readonly<Record<string, number>>;
+  scale?: Constant;
 }
+
+export type Velocity =
+  | { x: SpaceTimeExpression; y: SpaceTimeExpression; scale?: Constant }
+  | { stream: SpaceTimeExpression; scale?: Constant }
+  | VelocityFromFile;
 
 export interface InitialFromTable {
   file: string;
@@ -41,28 +52,82 @@ export interface InitialFromTable {
   neighbors?: number;
 }
 
-/** u_t + velocity . grad u + div flux(u) = diffusion Lap u + source, and how to solve it. */
-export interface Scenario {
+/** A value that a side holds, or the flux of u inwards through it. */
+export type SideCondition = BoundaryKind | { value: SpaceTimeExpression } | { flux: SpaceTimeExpression };
+
+export interface Boundary {
+  x?: BoundaryKind;
+  y?: BoundaryKind;
+  /** These four override x and y. */
+  left?: SideCondition;
+  right?: SideCondition;
+  bottom?: SideCondition;
+  top?: SideCondition;
+  solid?: Exclude<SideCondition, 'open' | 'periodic'>;
+  inflow?: SpaceTimeExpression;
+}
+
+/** It has one of `at`, `polygon` and `path`, and one of `mass` and `rate`. */
+export interface ScenarioRelease {
+  at?: Position;
+  polygon?: readonly Position[];
+  path?: readonly Position[];
+  /** In metres on a longitude-latitude grid. */
+  radius?: Constant;
+  mass?: Constant;
+  /** Mass per unit of time. It needs `end`. */
+  rate?: Constant;
+  start?: Moment;
+  /** Without it, the mass comes at once. */
+  end?: Moment;
+}
+
+/** The keys of a tracer. `Values` is what a source function gets after x, y and t. */
+export interface Tracer<Values = Readonly<Record<string, number>>> {
+  boundary?: Boundary;
+  flux?: { x: Expression<[u: number]>; y: Expression<[u: number]> };
+  diffusion?: SpaceTimeExpression;
+  source?: Expression<[x: number, y: number, t: number, values: Values]>;
+  halfLife?: Duration;
+  releases?: readonly ScenarioRelease[];
+  initial?: PlaneExpression | InitialFromTable;
+  /** The known answer, at all times or only at some. It serves only to measure the error. */
+  exact?: SpaceTimeExpression | { formula: SpaceTimeExpression; times: readonly Moment[] };
+  units?: string;
+}
+
+export interface Output {
+  times?: readonly Moment[];
+  every?: Duration;
+  grid?: readonly [number, number];
+  stations?: Readonly<Record<string, Position>>;
+  maps?: readonly ('max' | 'mean' | { arrival: Constant })[];
+}
+
+/**
+ * u_t + velocity . grad u + div flux(u) = div(diffusion grad u) + source, and how to solve it. With `tracers`, the
+ * boundary, diffusion, half-life and units given here are their defaults.
+ */
+export interface Scenario extends Tracer<number> {
   /** For editors; it is not read. */
   $schema?: string;
   title?: string;
   description?: string;
-  domain?: { x: readonly [number, number]; y: readonly [number, number] };
-  boundary?: { x?: BoundaryKind; y?: BoundaryKind; inflow?: SpaceTimeExpression };
-  velocity?: { x: SpaceTimeExpression; y: SpaceTimeExpression } | VelocityFromFile;
-  flux?: { x: Expression<[u: number]>; y: Expression<[u: number]> };
-  diffusion?: number;
+  define?: Readonly<Record<string, number | string>>;
+  /** A velocity file can give x and y. */
+  domain?: (Domain & { solid?: PlaneExpression }) | { x?: undefined; y?: undefined; solid: PlaneExpression };
+  /** A list is summed. */
+  velocity?: Velocity | readonly Velocity[];
+  form?: 'advective' | 'conservative';
+  depth?: Constant;
   diffusionForm?: 'average' | 'laplacian';
-  source?: Expression<[x: number, y: number, t: number, u: number]>;
-  initial: PlaneExpression | InitialFromTable;
-  /** The known answer, at all times or only at some. It serves only to measure the error. */
-  exact?: SpaceTimeExpression | { formula: SpaceTimeExpression; times: readonly Moment[] };
-  time: { start?: Moment; end: Moment; step?: number };
+  tracers?: Readonly<Record<string, Tracer>>;
+  time: { start?: Moment; end: Moment; step?: Duration };
   nodes?: NodeOptions;
   interpolation?: InterpolationOptions;
   conserveMass?: boolean;
-  output?: { times?: readonly Moment[]; every?: number; grid?: readonly [number, number] };
+  output?: Output;
 }
 
-/** A scenario that names its step. */
-export type SteppedScenario = Scenario & { time: { step: number } };
+/** A scenario that names its step, and whose domain, if it has one, has sides. */
+export type SteppedScenario = Scenario & { domain?: Domain; time: { step: number } };

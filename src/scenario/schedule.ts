@@ -17,7 +17,8 @@ export interface Timing {
   readonly dateAt?: (time: number) => string | null | undefined;
 }
 
-function named(time: number, { dateAt }: Timing): string {
+/** A time for a message, with its date if it has one. */
+export function named(time: number, { dateAt }: Pick<Timing, 'dateAt'>): string {
   const date = Math.abs(time) < 1e11 && dateAt?.(time);
   return date ? `${time} (${date})` : String(time);
 }
@@ -27,14 +28,19 @@ function tidy(time: number): number {
   return Number(time.toPrecision(15));
 }
 
+/** How long after `earlier` the run comes to `later`. */
+function elapsed(earlier: number, later: number, { start, end }: Timing): number {
+  return end < start ? earlier - later : later - earlier;
+}
+
 function checkSpan(timing: Timing): void {
   const { start, end, step } = timing;
-  if (!(end > start)) {
-    const cause = `${named(end, timing)} is not after the start, ${named(start, timing)}`;
-    throw new ScenarioError('time.end', `${cause}. Give a later time.`);
+  if (end === start) {
+    const remedy = 'Give a later time, or an earlier one for a backward run.';
+    throw new ScenarioError('time.end', `${named(end, timing)} is also the start. ${remedy}`);
   }
-  if (!((end - start) / step <= LIMITS.steps)) {
-    const steps = Math.ceil((end - start) / step);
+  const steps = Math.ceil(Math.abs(end - start) / step);
+  if (!(steps <= LIMITS.steps)) {
     throw new ScenarioError('time.step', `it makes ${steps} steps, and the limit is ${LIMITS.steps}. Lengthen it.`);
   }
   if (step < SMALLEST_RELATIVE_STEP * Math.max(Math.abs(start), Math.abs(end))) {
@@ -42,14 +48,16 @@ function checkSpan(timing: Timing): void {
   }
 }
 
-function regularTimes({ start, end, step }: Timing, every: number): number[] {
-  const count = Math.max(1, Math.ceil((end - start - SLACK * Math.min(step, every)) / every));
+function regularTimes(timing: Timing, every: number): number[] {
+  const { start, end, step } = timing;
+  const count = Math.max(1, Math.ceil((Math.abs(end - start) - SLACK * Math.min(step, every)) / every));
   if (count >= LIMITS.outputTimes) {
     const reason = `it makes ${count + 1} output times, and the limit is ${LIMITS.outputTimes}. Lengthen it.`;
     throw new ScenarioError('output.every', reason);
   }
-  const times = [...Array.from({ length: count }, (_, k) => (k ? tidy(start + k * every) : start)), end];
-  if (times.some((time, k) => k > 0 && time <= times[k - 1])) {
+  const stride = Math.sign(end - start) * every;
+  const times = [...Array.from({ length: count }, (_, k) => (k ? tidy(start + k * stride) : start)), end];
+  if (times.some((time, k) => k > 0 && elapsed(times[k - 1], time, timing) <= 0)) {
     throw new ScenarioError('output.every', 'it is lost in the rounding of times this large. Start nearer to 0.');
   }
   return times;
@@ -59,17 +67,20 @@ function listedTimes(timing: Timing, listed: readonly number[]): number[] {
   const { start, end, step } = timing;
   // A list made by a script may miss the start or the end by rounding.
   const times = listed.map(
-    (time) => [start, end].find((edge) => Math.abs(time - edge) <= 1e-9 * Math.min(step, end - start)) ?? time,
+    (time) =>
+      [start, end].find((edge) => Math.abs(time - edge) <= 1e-9 * Math.min(step, Math.abs(end - start))) ?? time,
   );
   times.forEach((time, k) => {
     const place = `output.times[${k}]`;
-    if (time < start || time > end) {
+    if (time < Math.min(start, end) || time > Math.max(start, end)) {
       const cause = `${named(time, timing)} is outside the run, ${named(start, timing)} to ${named(end, timing)}`;
       throw new ScenarioError(place, `${cause}. Remove it, or change "time".`);
     }
-    if (k > 0 && time <= times[k - 1]) {
-      const cause = `${named(time, timing)} is not after ${named(times[k - 1], timing)}`;
-      throw new ScenarioError(place, `${cause}. List each time once, in ascending order.`);
+    if (k > 0 && elapsed(times[k - 1], time, timing) <= 0) {
+      const [after, order] =
+        end < start ? ['before', 'descending order, as the run goes'] : ['after', 'ascending order'];
+      const cause = `${named(time, timing)} is not ${after} ${named(times[k - 1], timing)}`;
+      throw new ScenarioError(place, `${cause}. List each time once, in ${order}.`);
     }
   });
   return times;
@@ -96,7 +107,7 @@ export class Schedule implements Timetable {
     const stepsAt = [...this.outputTimes, end].map((time) => {
       const last = this.stops[this.stops.length - 1];
       if (time === last.time) return last.steps;
-      const steps = last.steps + Math.max(1, Math.ceil((time - last.time) / step - SLACK));
+      const steps = last.steps + Math.max(1, Math.ceil(Math.abs(time - last.time) / step - SLACK));
       this.stops.push({ time, steps });
       return steps;
     });
@@ -104,9 +115,14 @@ export class Schedule implements Timetable {
     this.outputSteps = stepsAt;
   }
 
-  /** The steps in the solver's time. */
+  get backward(): boolean {
+    return this.end < this.start;
+  }
+
+  /** The steps in the solver's time, which is -t in a backward run. */
   get timetable(): Timetable {
-    return this;
+    if (!this.backward) return this;
+    return { timeAfter: (steps) => 0 - this.timeAfter(steps), stopAfter: (steps) => this.stopAfter(steps) };
   }
 
   /** The same run in steps of another length. */

@@ -1,59 +1,34 @@
-// Unlike full zod, zod/mini generates no code, which a strict content security policy would refuse.
 import * as z from 'zod/mini';
 import { SEPARATORS } from '../io/table/types.js';
 import { LIMITERS } from '../transport/problem.js';
 import { LIMITS } from './limits.js';
-
-type Schema = z.ZodMiniType;
-
-const described = z.registry<{ description: string }>();
-
-/** Every error message here is what was expected. It completes "give ...". */
-function number(expected: string, ...checks: z.core.$ZodCheck<number>[]): Schema {
-  return z.number(expected).check(...checks);
-}
-
-function whole(least: number, most: number): Schema {
-  const expected = `a whole number from ${least} to ${most}`;
-  return z.int(expected).check(z.gte(least, expected), z.lte(most, expected));
-}
-
-function text(expected: string): z.ZodMiniString<string> {
-  const sized = `${expected}, of 1 to ${LIMITS.text} characters`;
-  return z.string(expected).check(z.minLength(1, sized), z.maxLength(LIMITS.text, sized));
-}
-
-function list(item: Schema, expected: string, most: number): Schema {
-  const sized = `${expected}, with 1 to ${most} entries`;
-  return z.array(item, expected).check(z.minLength(1, sized), z.maxLength(most, sized));
-}
-
-function choice(values: readonly string[]): Schema {
-  return z.enum(values, `one of ${values.map((value) => `"${value}"`).join(', ')}`);
-}
-
-function section(shape: Record<string, Schema>): Schema {
-  return z.strictObject(shape, `an object with the keys ${Object.keys(shape).join(', ')}`);
-}
-
-function required(schema: Schema, description: string): Schema {
-  const copy = schema.clone();
-  described.add(copy, { description });
-  return copy;
-}
-
-function optional(schema: Schema, description: string): Schema {
-  return z.optional(required(schema, description));
-}
+import {
+  choice,
+  described,
+  list,
+  named,
+  number,
+  optional,
+  required,
+  type Schema,
+  section,
+  text,
+  whole,
+} from './schema-parts.js';
 
 const positive = number('a number above 0', z.gt(0, 'a number above 0'));
-const DURATION = 'a number above 0 (of seconds, with a velocity file)';
-const duration = number(DURATION, z.gt(0, DURATION));
+const DURATION = 'a number above 0, or with a velocity file a text such as "6 h"';
+const duration = z.union([number(DURATION, z.gt(0, DURATION)), z.string()], DURATION);
+const constant = z.union([z.number(), z.string()], 'a number, or a formula of constants');
+const point = z.tuple([constant, constant], 'a point, as in [0.5, 2]');
 const atLeastZero = number('a number, 0 or more', z.gte(0, 'a number, 0 or more'));
 const fraction = number('a number from 0 to 1', z.gte(0, 'a number from 0 to 1'), z.lte(1, 'a number from 0 to 1'));
 const flag = z.boolean('true or false');
 const interval = z.tuple([number('a number'), number('a number')], 'two numbers, as in [0, 1]');
-const moment = z.union([z.number(), z.string()], 'a number, or with a velocity file an ISO date in quotes');
+const moment = z.union(
+  [z.number(), z.string()],
+  'a number, or with a velocity file an ISO date or a duration in quotes',
+);
 const moments = list(moment, 'a list of times', LIMITS.outputTimes);
 const boundaryKind = choice(['open', 'periodic', 'wall']);
 const label = z.string('a text').check(z.maxLength(LIMITS.text, `a text of at most ${LIMITS.text} characters`));
@@ -65,6 +40,8 @@ export const gridSchema = z.tuple(
   [whole(1, LIMITS.gridSide), whole(1, LIMITS.gridSide)],
   'two counts, as in [256, 256]',
 );
+
+const scale = optional(constant, 'A factor on this velocity');
 
 const velocityFile = section({
   file: required(
@@ -78,6 +55,7 @@ const velocityFile = section({
     z.record(z.string(), whole(0, 2 ** 31), 'indices by dimension, as in {"depth": 0}'),
     'An index for each further dimension',
   ),
+  scale,
 });
 
 const initialTable = section({
@@ -114,45 +92,114 @@ const interpolation = section({
   limiter: optional(choice(LIMITERS), 'How interpolated values are kept within bounds'),
 });
 
-/** `extra` holds the forms that may stand for a formula besides text and numbers. */
-function scenarioWith(extra: Schema[]): Schema {
-  const formula = (variables: string, other?: [Schema, string]): Schema =>
+const release = section({
+  at: optional(point, 'Where it is released'),
+  // One more than the limit, for a point that closes it.
+  polygon: optional(list(point, 'a list of corners', LIMITS.releasePoints + 1, 3), 'It is spread evenly over this'),
+  path: optional(list(point, 'a list of points', LIMITS.releasePoints, 2), 'It moves along this at a steady speed'),
+  radius: optional(constant, 'Of the shape exp(-(d/radius)^2); in metres on a longitude-latitude grid'),
+  mass: optional(constant, 'All that is released'),
+  rate: optional(constant, 'Mass per unit of time, in place of mass'),
+  start: optional(moment, 'By default the start of the run'),
+  end: optional(moment, 'Without it, the mass comes at once'),
+});
+
+const map = z.union(
+  [z.enum(['max', 'mean']), section({ arrival: required(constant, 'The value that counts as an arrival') })],
+  '"max", "mean" or {"arrival": threshold}',
+);
+
+type FormulaSchema = (variables: string, other?: [Schema, string]) => Schema;
+
+function boundaryOf(formula: FormulaSchema): Schema {
+  const condition = (kinds: readonly string[]): Schema =>
     z.union(
-      [z.string(), z.number(), ...extra, ...(other ? [other[0]] : [])],
-      `a formula in ${variables}${other ? `, or ${other[1]}` : ''}`,
+      [z.enum(kinds), section({ value: formula('x, y, t') }), section({ flux: formula('x, y, t') })],
+      `${kinds.map((kind) => `"${kind}"`).join(', ')}, {"value": formula} or {"flux": formula}`,
     );
-  const pair = (variables: string): Schema => section({ x: formula(variables), y: formula(variables) });
-  const exactAtTimes = section({ formula: formula('x, y, t'), times: moments });
+  const side = condition(['open', 'periodic', 'wall']);
   return section({
-    $schema: optional(z.string('a path or an address'), 'For editors; it is not read'),
-    title: optional(label, 'A name for pictures and menus'),
-    description: optional(label, 'What the scenario shows'),
-    domain: optional(section({ x: interval, y: interval }), 'The rectangle; needed unless a velocity file gives it'),
-    boundary: optional(
-      section({
-        x: optional(boundaryKind, 'The left and right sides'),
-        y: optional(boundaryKind, 'The bottom and top sides'),
-        inflow: optional(formula('x, y, t'), 'The value that enters; by default the initial value at that point'),
-      }),
-      'What happens at the sides',
-    ),
-    velocity: optional(
-      z.union([pair('x, y, t'), velocityFile], '{"x": formula, "y": formula} or {"file": path}'),
-      'The flow that carries u',
-    ),
-    flux: optional(pair('u'), 'f in u_t + div f(u) = 0'),
-    diffusion: optional(atLeastZero, 'The coefficient of the Laplacian'),
-    diffusionForm: optional(choice(['average', 'laplacian']), 'How diffusion is computed'),
+    x: optional(boundaryKind, 'The left and right sides'),
+    y: optional(boundaryKind, 'The bottom and top sides'),
+    left: optional(side, 'The side of least x'),
+    right: optional(side, 'The side of greatest x'),
+    bottom: optional(side, 'The side of least y'),
+    top: optional(side, 'The side of greatest y'),
+    solid: optional(condition(['wall']), 'The edges of the obstacles in domain.solid'),
+    inflow: optional(formula('x, y, t'), 'The value that enters; by default the initial value at that point'),
+  });
+}
+
+function velocityOf(formula: FormulaSchema): Schema {
+  const forms = [
+    section({ x: formula('x, y, t'), y: formula('x, y, t'), scale }),
+    section({ stream: required(formula('x, y, t'), 'psi, for the velocity (-psi_y, psi_x)'), scale }),
+    velocityFile,
+  ];
+  const expected = '{"x": formula, "y": formula}, {"stream": formula} or {"file": path}';
+  const sum = list(z.union(forms, expected), 'a list of velocities', LIMITS.velocities);
+  return z.union([...forms, sum], `${expected}, or a list of them`);
+}
+
+/** The keys of one tracer, or at the top level those of the single u. */
+function tracerKeys(formula: FormulaSchema): Record<string, Schema> {
+  const exactAtTimes = section({ formula: formula('x, y, t'), times: moments });
+  return {
+    boundary: optional(boundaryOf(formula), 'What happens at the sides'),
+    flux: optional(section({ x: formula('u'), y: formula('u') }), 'f in u_t + div f(u) = 0'),
+    diffusion: optional(formula('x, y, t'), 'The coefficient in div(diffusion grad u)'),
     source: optional(formula('x, y, t, u'), 'The right-hand side'),
-    initial: required(formula('x, y', [initialTable, '{"file": path} for a table']), 'u at the start'),
+    halfLife: optional(duration, 'Of first-order decay'),
+    releases: optional(list(release, 'a list of releases', LIMITS.releases, 0), 'Masses that are put into the water'),
+    initial: optional(formula('x, y', [initialTable, '{"file": path} for a table']), 'u at the start'),
     exact: optional(
       formula('x, y, t', [exactAtTimes, '{"formula", "times"}']),
       'The known answer, to measure the error',
     ),
+    units: optional(text('a unit, such as "kg m-3"'), 'Of u, for files and pictures'),
+  };
+}
+
+/** `extra` holds the forms that may stand for a formula besides text and numbers. */
+function scenarioWith(extra: Schema[]): Schema {
+  const formula: FormulaSchema = (variables, other) =>
+    z.union(
+      [z.string(), z.number(), ...extra, ...(other ? [other[0]] : [])],
+      `a formula in ${variables}${other ? `, or ${other[1]}` : ''}`,
+    );
+  return section({
+    $schema: optional(z.string('a path or an address'), 'For editors; it is not read'),
+    title: optional(label, 'A name for pictures and menus'),
+    description: optional(label, 'What the scenario shows'),
+    define: optional(
+      named(
+        z.union([z.number(), z.string()], 'a number or a formula'),
+        'definitions, as in {"k": 0.1}',
+        LIMITS.definitions,
+      ),
+      'Names for use in formulas and in later definitions',
+    ),
+    domain: optional(
+      section({
+        x: optional(interval, 'The least and the greatest x'),
+        y: optional(interval, 'The least and the greatest y'),
+        solid: optional(formula('x, y'), 'True inside obstacles'),
+      }),
+      'The rectangle; needed unless a velocity file gives it',
+    ),
+    velocity: optional(velocityOf(formula), 'The flow that carries u; a list is summed'),
+    form: optional(choice(['advective', 'conservative']), 'v . grad u or div(v u); conservative with releases'),
+    depth: optional(constant, 'The thickness that a release mixes over'),
+    ...tracerKeys(formula),
+    diffusionForm: optional(choice(['average', 'laplacian']), 'How diffusion is computed'),
+    tracers: optional(
+      named(section(tracerKeys(formula)), 'tracers by name, as in {"salt": {"initial": 35}}', LIMITS.tracers),
+      'Named tracers, in place of the single u',
+    ),
     time: required(
       section({
         start: optional(moment, 'By default 0'),
-        end: required(moment, 'When the run ends'),
+        end: required(moment, 'When the run ends; before the start for a backward run'),
         step: optional(
           duration,
           'The length of a step; shortened to land on an output time. Default: the solver chooses',
@@ -165,9 +212,14 @@ function scenarioWith(extra: Schema[]): Schema {
     conserveMass: optional(flag, 'Restore the mass budget whenever the nodes are adapted'),
     output: optional(
       section({
-        times: optional(moments, 'Output times, ascending; by default the start and the end'),
+        times: optional(moments, 'Output times, in the order of the run; by default the start and the end'),
         every: optional(duration, 'The time between outputs, in place of times'),
         grid: optional(gridSchema, 'Cells of the output grid in x and y'),
+        stations: optional(
+          named(point, 'points by name, as in {"pier": [0.5, 2]}', LIMITS.stations),
+          'Where time series are taken',
+        ),
+        maps: optional(list(map, 'a list such as ["max", "mean", {"arrival": 0.1}]', 3, 0), 'Maps over the whole run'),
       }),
       'What is written, and when',
     ),

@@ -31,7 +31,7 @@ test.each([
   ['atan2(x)', 1, 'two arguments'],
   ['u = x', 3, 'right-hand side'],
   ['x − 1', 3, 'plain minus'],
-  ['x % 2', 3, 'floor'],
+  ['x % 2', 3, 'mod(a, b)'],
   ['x > 0 ? 1', 10, 'a : b'],
   ['x + sqrt(-1)', 5, 'NaN'],
   ['1e999', 1, 'Infinity'],

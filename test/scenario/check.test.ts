@@ -22,7 +22,7 @@ test.each([
   [{ interpolation: { neighbours: 9 } }, 'Did you mean interpolation.neighbors?'],
   [{ kernel: 'cubic' }, 'Did you mean interpolation.kernel?'],
   [{ nodes: { initial: 300 } }, 'Did you mean initial, at the top level? The keys here are '],
-  [{ domain: { x: [0, 1], y: [0, 1], z: [0, 1] } }, 'domain.z: there is no such key. The keys here are x, y.'],
+  [{ domain: { x: [0, 1], y: [0, 1], z: [0, 1] } }, 'domain.z: there is no such key. The keys here are x, y, solid.'],
   [{ velocity: { x: '1', y: '1', units: 'm/s' } }, 'velocity.units: it goes with "file"'],
   [{ velocity: { file: 'a.nc', unit: 'm/s' } }, 'Did you mean velocity.units?'],
   [{ velocity: { file: 'a.nc', x: 3 } }, 'velocity.x: it cannot be 3. Give the name of a variable.'],
@@ -39,7 +39,7 @@ test.each([
   [{ domain: { x: [1, 0], y: [0, 1] } }, 'domain.x: [1, 0] is empty'],
   [{ domain: { x: [0, 1, 2], y: [0, 1] } }, 'domain.x: it cannot be [0, 1, 2]. Give two numbers'],
   [{ diffusion: -1 }, 'diffusion: it cannot be -1. Give a number, 0 or more.'],
-  [{ diffusion: '0.1' }, 'without quotes'],
+  [{ nodes: { max: '500' } }, 'without quotes'],
   [{ diffusion: Number.NaN }, 'diffusion: it cannot be NaN'],
   [{ boundary: { x: 'closed' } }, 'one of "open", "periodic", "wall"'],
   [{ boundary: { x: 'wall', y: 'wall', inflow: 1 } }, 'no side is open'],
@@ -49,7 +49,7 @@ test.each([
   [{ nodes: { max: 1e9 } }, 'nodes.max: it cannot be 1000000000. Give a whole number from 100 to 5000000.'],
   [{ time: { end: 1, step: 0 } }, 'time.step: it cannot be 0'],
   [{ time: { end: 1, step: 1e-9 } }, 'the limit is 10000000'],
-  [{ time: { start: 2, end: 1, step: 1 } }, 'time.end: 1 is not after the start'],
+  [{ time: { start: 1, end: 1, step: 1 } }, 'time.end: 1 is also the start'],
   [{ time: { end: '2024-01-01', step: 1 } }, 'only a velocity file brings dates'],
   [{ output: { times: [0.5, 2] } }, 'output.times[1]: 2 is outside the run'],
   [{ output: { times: [0.5, 0.5] } }, 'ascending'],
@@ -82,7 +82,7 @@ test('any value at any key is accepted or refused in one line', () => {
 
 test('the JSON Schema is strict and describes every key', () => {
   const schema = scenarioJsonSchema();
-  expect(schema).toMatchObject({ required: ['initial', 'time'], additionalProperties: false });
+  expect(schema).toMatchObject({ required: ['time'], additionalProperties: false });
   expect(schema.properties.nodes.properties.max).toMatchObject({ type: 'integer', maximum: 5_000_000 });
   expect(Object.keys(schema.properties).filter((key) => !schema.properties[key].description)).toEqual([]);
 });

@@ -24,7 +24,7 @@ const ON_ANY_DOMAIN = [
   ['nodes.coarsen', { nodes: { refine: 0.1, coarsen: 0.1 } }],
   ['nodes.coarsen', { nodes: { refine: 0.1, coarsen: 0.2 } }],
   ['nodes.minSpacing', { nodes: { minSpacing: 0.2, maxSpacing: 0.1 } }],
-  ['time.end', { time: { start: 2, end: 1 } }],
+  ['time.end', { time: { start: 1, end: 1 } }],
   ['output.times[0]', { output: { times: [3] } }],
   ['output.grid', { output: { grid: [4000, 4000], every: 2e-4 } }],
   ['initial.kernel', table({ kernel: 'wendland:1,1', epsilon: 1 })],
