@@ -63,6 +63,8 @@ export interface FormulaContext {
     /** In a flux only the tracer's own value is known, by its name or as u. */
     readonly ownOnly?: boolean;
   };
-  /** Formulas in text that it may use by name, if they depend on nothing that it may not. */
+  /** The user's own parts. It may use one only if that depends on nothing but its variables and tracers. */
+  readonly definitions?: Readonly<Record<string, Formula>>;
+  /** Formulas in text that it may use by name. */
   readonly parts?: Readonly<Record<string, Formula>>;
 }

@@ -164,7 +164,7 @@ export function productOf(a: Formula, b: Formula | number): Formula {
     : combineFunctions(a, other, (p, q) => p * q);
 }
 
-/** What a part depends on, and the formula that uses it may not. */
+/** What a definition depends on, and the formula that uses it may not. */
 function barredInput(part: Formula, { variables, tracers }: FormulaContext): string | undefined {
   const variable = (['x', 'y', 't', 'u'] as const).find((name) => part.uses(name) && !variables.includes(name));
   if (variable) return variable;
@@ -173,7 +173,7 @@ function barredInput(part: Formula, { variables, tracers }: FormulaContext): str
 }
 
 function namesIn(graph: Graph, context: FormulaContext, fail: Fail): Map<string, Meaning> {
-  const { variables, tracers, parts = {} } = context;
+  const { variables, tracers, definitions = {}, parts = {} } = context;
   const known = new Map<string, Term>();
   const knowsU = !tracers || (!tracers.names.includes('u') && (tracers.ownOnly || tracers.own < 0));
   for (const name of variables) if (name !== 'u' || knowsU) known.set(name, graph.variable(name));
@@ -182,7 +182,8 @@ function namesIn(graph: Graph, context: FormulaContext, fail: Fail): Map<string,
     else if (!tracers?.ownOnly) known.set(name, graph.variable(k));
   }
   const names = new Map<string, Meaning>([...known].map(([name, term]) => [name, (): Term => term]));
-  for (const [name, part] of Object.entries(parts)) {
+  for (const [name, part] of Object.entries(parts)) names.set(name, () => graph.copy((part as ParsedFormula).root));
+  for (const [name, part] of Object.entries(definitions)) {
     names.set(name, (start) => {
       const barred = barredInput(part, context);
       const remedy = known.size > 0 ? `Use only ${[...known.keys()].join(', ')} here.` : 'Use only constants here.';

@@ -16,12 +16,12 @@ export function compile(
   expression: AnyExpression,
   place: string,
   variables: readonly Variable[],
-  parts?: Definitions,
+  definitions?: Definitions,
   tracers?: FormulaContext['tracers'],
 ): Formula {
   return typeof expression === 'function'
     ? wrapFunction(expression, { place, variables, tracers: tracers?.ownOnly ? undefined : tracers })
-    : parseFormula(String(expression), { place, variables, parts, tracers });
+    : parseFormula(String(expression), { place, variables, definitions, tracers });
 }
 
 export function constantOf(value: Constant, place: string, definitions: Definitions): number {
