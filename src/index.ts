@@ -12,11 +12,13 @@ export { ScenarioError } from './scenario/scenario-error.js';
 export { scenarioJsonSchema } from './scenario/schema.js';
 export type {
   GridField,
+  RunMaps,
   RunOptions,
   ScenarioFiles,
   Simulation,
   SimulationOptions,
   SimulationReport,
+  StationSeries,
 } from './scenario/simulation-types.js';
 export { LIMITERS } from './transport/problem.js';
 export type { MassBudget, Nodes, PhaseSpan } from './transport/solver-types.js';

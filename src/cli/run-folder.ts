@@ -9,14 +9,25 @@ import { isSystemError, systemCause } from './failure.js';
 import { isPartialFile, readInputFile } from './files.js';
 
 export const CHECKPOINT = 'checkpoint.bin';
+export const STATION_TABLE = 'stations.csv';
+export const STATION_PLOT = 'stations.png';
 const LOCK = '.lock';
-const RESULT =
-  /^(field\.nc|nodes\.pvd|nodes-\d{4}\.vtu|frame-([^.]+-)?\d{4}\.png|summary\.json|trace\.json|checkpoint\.bin)$/;
+const RESULTS = [
+  /^(field\.nc|nodes\.pvd|stations\.(csv|png)|summary\.json|trace\.json|checkpoint\.bin)$/,
+  /^nodes-\d{4}\.vtu$/,
+  /^frame(-\w+(-\d+)?)?-\d{4}\.png$/,
+  /^map(-\w+(-\d+)?)?-(max|mean|arrival)\.png$/,
+];
 const MAX_CHECKPOINT_BYTES = 2 ** 31 - 1;
 const START_AFRESH = 'To start afresh, give --overwrite in place of --resume, or another --out.';
 
 export function numbered(stem: string, index: number, extension: string): string {
   return `${stem}-${String(index).padStart(4, '0')}.${extension}`;
+}
+
+/** Users have tables of that name too. A run's own comes with its plot. */
+function holdsForeignTable(names: readonly string[]): boolean {
+  return names.includes(STATION_TABLE) && !names.includes(STATION_PLOT);
 }
 
 function hasCode(error: unknown, code: string): boolean {
@@ -98,10 +109,20 @@ export class ResultFolder {
   }
 
   async results(): Promise<string[]> {
-    const names = await readdir(this.path).catch((error): string[] =>
-      hasCode(error, 'ENOENT') ? [] : this.refuse(error),
-    );
-    return names.filter((name) => RESULT.test(name)).sort();
+    const names = await this.names();
+    const foreign = holdsForeignTable(names) ? STATION_TABLE : '';
+    return names.filter((name) => name !== foreign && RESULTS.some((pattern) => pattern.test(name))).sort();
+  }
+
+  /** Refuses to write stations over a table that no run wrote. */
+  async checkStationTable(): Promise<void> {
+    if (!holdsForeignTable(await this.names())) return;
+    const cause = `${this.file(STATION_TABLE)} is not from a run, and the stations' series would replace it`;
+    throw new InputError(`${cause}. Move it, or give another --out.`);
+  }
+
+  private names(): Promise<string[]> {
+    return readdir(this.path).catch((error): string[] => (hasCode(error, 'ENOENT') ? [] : this.refuse(error)));
   }
 
   private async checkWritable(): Promise<void> {

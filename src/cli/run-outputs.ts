@@ -10,22 +10,23 @@ import type { Nodes } from '../transport/solver-types.js';
 import { patchFile, replaceFile } from './files.js';
 import { CHECKPOINT, numbered, type ResultFolder } from './run-folder.js';
 import type { Journal } from './run-journal.js';
-import { axisUnitsOf, fileStems, namesTracers, pictureTitle, withUnits } from './run-labels.js';
+import { axisUnitsOf, fileStems, mapBase, namesTracers, pictureTitle, timeUnitsOf, withUnits } from './run-labels.js';
+import { mapPatches, mapVariables, writeMapPictures } from './run-maps.js';
 import { NO_TIMINGS, type Profile } from './run-profile.js';
+import { writeStations } from './run-stations.js';
 import { type OutputRecord, rounded, summaryOf, type TracerRecord } from './run-summary.js';
 
 function fieldFileOf(simulation: ScenarioSimulation): FieldFile {
   const { domain, geographic, scenario, setup } = simulation;
-  const { grid, velocityFile, tracers } = setup;
+  const { grid, tracers } = setup;
   const named = namesTracers(simulation);
-  const epoch = velocityFile?.epoch;
-  const since = epoch?.date.replace('T', ' ').replace(/Z$/, '');
   return new FieldFile({
     x: cellCentres(domain.x, grid[0]),
     y: cellCentres(domain.y, grid[1]),
     geographic,
     axisUnits: axisUnitsOf(simulation),
-    time: epoch ? { units: `seconds since ${since}`, calendar: epoch.calendar } : velocityFile && { units: 's' },
+    time: timeUnitsOf(simulation),
+    maps: mapVariables(simulation),
     attributes: { title: scenario.title, comment: scenario.description },
     fields: Object.fromEntries(
       tracers.map(({ name, units }) => [name, named ? { long_name: name, units } : { units }]),
@@ -95,9 +96,13 @@ export class OutputWriter {
     return record;
   }
 
-  /** Writes the summary, and then the checkpoint. `failure` is why the run cannot go on. */
+  /** Brings the stations, the maps and the summary up to date, and then the checkpoint. `failure` is why the run cannot go on. */
   async save(failure?: string): Promise<void> {
     const { simulation, folder, journal, earlier, profile } = this;
+    const { hasStations, hasMaps } = simulation.recorder;
+    if (hasStations) await writeStations(simulation, folder);
+    if (hasMaps && journal.outputs.length) await patchFile(folder.file('field.nc'), mapPatches(simulation, this.field));
+    if (hasMaps && (simulation.done || failure)) await writeMapPictures(simulation, folder);
     Object.assign(journal, profile.addedTo(earlier ?? NO_TIMINGS, simulation.report()));
     await replaceFile(folder.file('summary.json'), summaryOf(simulation, journal, failure));
     await replaceFile(folder.file(CHECKPOINT), await simulation.checkpoint(journal));
@@ -125,8 +130,7 @@ export class OutputWriter {
       const film = journal.films[k];
       film.range = nextColourRange(film.range, values);
       const picture = encodeMap({
-        domain,
-        geographic,
+        ...mapBase(simulation),
         size: [x.length, y.length],
         values,
         range: film.range,

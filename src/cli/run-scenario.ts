@@ -132,6 +132,7 @@ export async function runScenario(argument: string, flags: RunFlags): Promise<vo
     .catch((error) => Promise.reject(inFile(error, argument)));
   try {
     await folder.check(mode, [argument, ...simulation.setup.sources.map((source) => source.name)]);
+    if (simulation.recorder.hasStations) await folder.checkStationTable();
     if (simulation.done && journal?.outputs.length === simulation.outputTimes.length) {
       return bar.note(`The run is complete already. The results are in ${folder.path}.`);
     }

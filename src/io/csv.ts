@@ -17,7 +17,8 @@ export function csvHeader(names: readonly string[]): string {
   return `${names.map(textCell).join(',')}\n`;
 }
 
-export function csvRows(columns: readonly ArrayLike<number>[]): string {
+/** Text is written as it is, so it must need no quotes. */
+export function csvRows(columns: readonly ArrayLike<number | string>[]): string {
   const rows = columns[0]?.length ?? 0;
   let text = '';
   for (let row = 0; row < rows; row++) {

@@ -1,8 +1,11 @@
 import { createSolver } from '../transport/solver.js';
+import type { TransportSolver } from '../transport/solver-types.js';
 import { blankStart } from './blank-start.js';
 import { Notices } from './notices.js';
 import { checkOptions, SIMULATION_OPTIONS } from './options.js';
 import { prepare } from './prepare.js';
+import { Recorder } from './record/recorder.js';
+import { checkStationsInWater } from './record/stations.js';
 import { resumeSolver } from './resume.js';
 import type { Scenario } from './scenario.js';
 import { ScenarioSimulation } from './simulation.js';
@@ -18,14 +21,20 @@ export async function openSimulation(
   const { backend, device, onPhase, onNotice = console.warn } = options;
   const notices = new Notices(onNotice, snapshot?.about.notices);
   const setup = await prepare(scenario, options, notices.tell);
+  let solver: TransportSolver | undefined;
   try {
     const settings = { backend, device, onPhase, onNotice: notices.tell };
-    const solver = await (snapshot ? resumeSolver(setup, settings, snapshot) : createSolver(setup.problem, settings));
+    solver = await (snapshot ? resumeSolver(setup, settings, snapshot) : createSolver(setup.problem, settings));
+    checkStationsInWater(setup, solver);
     const blank = snapshot ? undefined : blankStart(setup, solver);
     if (blank) notices.tell(blank);
-    const schedule = setup.schedule.withStep(solver.settings.step);
-    return new ScenarioSimulation({ ...setup, schedule }, solver, notices, snapshot?.about);
+    const stepped = { ...setup, schedule: setup.schedule.withStep(solver.settings.step) };
+    const recorder = new Recorder(stepped, solver, notices.tell);
+    if (snapshot) recorder.restore(snapshot);
+    else await recorder.look();
+    return new ScenarioSimulation(stepped, solver, recorder, notices, snapshot?.about);
   } catch (error) {
+    await solver?.dispose();
     setup.fit?.dispose();
     throw error;
   }

@@ -36,6 +36,22 @@ export interface GridField {
   readonly values: Float64Array;
 }
 
+/** A tracer at each of `output.stations`, by name, at the start and after every step so far. */
+export interface StationSeries {
+  readonly times: Float64Array;
+  readonly values: Readonly<Record<string, Float64Array>>;
+}
+
+/** Those of `output.maps` over the run so far, each laid out as the values of a `GridField`. */
+export interface RunMaps {
+  readonly x: Float64Array;
+  readonly y: Float64Array;
+  readonly max?: Float64Array;
+  readonly mean?: Float64Array;
+  /** When the tracer first reached the threshold; NaN where it has not. */
+  readonly arrival?: Float64Array;
+}
+
 export interface SimulationReport extends SolverReport {
   readonly time: number;
   readonly steps: number;
@@ -86,6 +102,10 @@ export interface Simulation {
   error(size?: readonly [number, number], tracer?: string): Promise<number | null>;
   /** Adds a formula or function of x and y to the field. `exact` no longer holds after that. */
   add(field: PlaneExpression, tracer?: string): Promise<void>;
+  /** A copy of the time series so far. It is empty if the scenario has no stations. */
+  stations(tracer?: string): StationSeries;
+  /** A copy of the maps so far, on the output grid. */
+  maps(tracer?: string): RunMaps;
   report(): SimulationReport;
   /** Bytes for the `checkpoint` option. */
   checkpoint(): Promise<Uint8Array>;

@@ -14,8 +14,16 @@ import type { Notices } from './notices.js';
 import { checkOptions, RUN_OPTIONS } from './options.js';
 import { checkGrid } from './pose.js';
 import type { Setup } from './prepare.js';
+import type { Recorder } from './record/recorder.js';
 import type { PlaneExpression, SteppedScenario } from './scenario.js';
-import type { GridField, RunOptions, Simulation, SimulationReport } from './simulation-types.js';
+import type {
+  GridField,
+  RunMaps,
+  RunOptions,
+  Simulation,
+  SimulationReport,
+  StationSeries,
+} from './simulation-types.js';
 import type { RunRecord } from './snapshot.js';
 
 /** How long `run` may keep timers, signals and clicks waiting. */
@@ -40,6 +48,7 @@ export class ScenarioSimulation implements Simulation {
   constructor(
     readonly setup: Setup,
     private readonly solver: TransportSolver,
+    readonly recorder: Recorder,
     private readonly notices: Notices,
     record?: RunRecord,
   ) {
@@ -85,13 +94,16 @@ export class ScenarioSimulation implements Simulation {
   }
 
   step(): Promise<void> {
-    return this.inTurn(() =>
-      this.solver.advanceTo(this.setup.schedule.timetable, Math.min(this.totalSteps, this.steps + 1)),
-    );
+    return this.inTurn(async () => {
+      if (this.done) return;
+      await this.solver.advanceTo(this.setup.schedule.timetable, this.steps + 1);
+      await this.recorder.look();
+    });
   }
 
-  /** Takes as many steps as the nodes last, without looking at any. It stops at each output time. */
+  /** Takes as many steps as the nodes last, unless stations or maps must see each. It stops at each output time. */
   stride(): Promise<void> {
+    if (this.recorder.needsEveryStep) return this.step();
     return this.inTurn(async () => {
       if (!this.done) await this.solver.advance(this.setup.schedule.timetable);
     });
@@ -173,7 +185,18 @@ export class ScenarioSimulation implements Simulation {
     return this.completed(async () => {
       await this.solver.add(fieldOf(compile(field, 'add', PLANE)), index);
       this.painted = true;
+      await this.recorder.look();
     });
+  }
+
+  stations(tracer?: string): StationSeries {
+    this.live();
+    return this.recorder.stations(tracerIndex(this.tracers, tracer));
+  }
+
+  maps(tracer?: string): RunMaps {
+    this.live();
+    return this.recorder.maps(tracerIndex(this.tracers, tracer));
   }
 
   report(): SimulationReport {
@@ -195,7 +218,8 @@ export class ScenarioSimulation implements Simulation {
         notices: this.notices.all,
         journal,
       };
-      return encodeCheckpoint({ about, state: this.solver.state() });
+      const { numbers, arrays } = this.solver.state();
+      return encodeCheckpoint({ about, state: { numbers, arrays: { ...arrays, ...this.recorder.store() } } });
     });
   }
 

@@ -29,6 +29,7 @@ export function drawField(
     for (let x = 0; x < box.width; x++) {
       const column = cellPosition(x, box.width, nx);
       const own = values[nearest + Math.round(column)];
+      if (own === Number.POSITIVE_INFINITY) continue;
       const left = Math.floor(column);
       const right = Math.ceil(column);
       const lower = mix(values[below + left], values[below + right], column - left, own);

@@ -1,0 +1,75 @@
+import type { FieldFile } from '../io/grid-file.js';
+import type { NetcdfAttributes, Patch } from '../io/netcdf-writer.js';
+import { colourRange } from '../io/picture/colour-range.js';
+import { encodeMap, type MapOptions } from '../io/picture/index.js';
+import { sampleOnGrid } from '../scenario/grid.js';
+import type { PosedTracer } from '../scenario/pose.js';
+import type { ScenarioSimulation } from '../scenario/simulation.js';
+import { replaceFile } from './files.js';
+import type { ResultFolder } from './run-folder.js';
+import { fileStems, mapBase, pictureTitle, timeAxisOf, timeUnitsOf, withUnits } from './run-labels.js';
+import { rounded } from './run-summary.js';
+
+const STATISTICS = { max: 'maximum', mean: 'mean' } as const;
+type Kind = keyof typeof STATISTICS | 'arrival';
+
+function kindsOf({ setup: { maps } }: ScenarioSimulation): Kind[] {
+  return (['max', 'mean', 'arrival'] as const).filter((kind) => maps[kind] !== false && maps[kind] !== undefined);
+}
+
+function meaning({ setup }: ScenarioSimulation, { name, units }: PosedTracer, kind: Kind): string {
+  if (kind !== 'arrival') return `${STATISTICS[kind]} of ${name} over the run`;
+  return `time when ${name} first reaches ${rounded(setup.maps.arrival ?? 0, 6)}${units ? ` ${units}` : ''}`;
+}
+
+/** The names and attributes of the maps in field.nc. */
+export function mapVariables(simulation: ScenarioSimulation): Record<string, NetcdfAttributes> {
+  const { tracers, maps } = simulation.setup;
+  const variables = tracers.flatMap((tracer) =>
+    kindsOf(simulation).map((kind) => {
+      const own =
+        kind === 'arrival'
+          ? { ...timeUnitsOf(simulation), threshold: maps.arrival }
+          : { units: tracer.units, cell_methods: `time: ${STATISTICS[kind]}` };
+      return [`${tracer.name}_${kind}`, { long_name: meaning(simulation, tracer, kind), ...own }];
+    }),
+  );
+  return Object.fromEntries(variables);
+}
+
+/** What brings the maps in field.nc up to date. */
+export function mapPatches(simulation: ScenarioSimulation, file: FieldFile): Patch[] {
+  return simulation.tracers.flatMap((name) => {
+    const maps = simulation.maps(name);
+    return kindsOf(simulation).map((kind) => file.map(`${name}_${kind}`, maps[kind] as Float64Array));
+  });
+}
+
+/** Water that the tracer never reaches is left blank, to tell it from land. */
+async function arrivalLayer(
+  simulation: ScenarioSimulation,
+  times: Float64Array,
+): Promise<Pick<MapOptions, 'values' | 'valueLabel'>> {
+  const { domain, setup } = simulation;
+  const [land] = await sampleOnGrid((points) => [Float64Array.from(simulation.land(points))], domain, setup.grid);
+  const { label, scaled } = timeAxisOf(simulation);
+  const values = times.map((time, cell) => (Number.isNaN(time) && !land.values[cell] ? Infinity : scaled(time)));
+  return { values, valueLabel: `Arrival${label}` };
+}
+
+export async function writeMapPictures(simulation: ScenarioSimulation, folder: ResultFolder): Promise<void> {
+  const stems = fileStems(simulation, 'map');
+  for (const [k, tracer] of simulation.setup.tracers.entries()) {
+    const maps = simulation.maps(tracer.name);
+    for (const kind of kindsOf(simulation)) {
+      const values = maps[kind] as Float64Array;
+      const layer =
+        kind === 'arrival'
+          ? await arrivalLayer(simulation, values)
+          : { values, range: colourRange(values), valueLabel: withUnits(tracer) };
+      const title = pictureTitle(simulation, meaning(simulation, tracer, kind));
+      const picture = encodeMap({ ...mapBase(simulation), size: simulation.setup.grid, title, ...layer });
+      await replaceFile(folder.file(`${stems[k]}-${kind}.png`), picture);
+    }
+  }
+}
