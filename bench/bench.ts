@@ -1,12 +1,13 @@
 import process from 'node:process';
 import type { JobInput, JobName, JobResult } from './jobs/index.js';
-import type { Runtime } from './runtimes.js';
+import type { RUNTIMES, Runtime } from './runtimes.js';
 import type { Scipy } from './scipy.js';
 
 export const BACKENDS = ['cpu', 'webgpu', 'auto'] as const;
 export type Backend = (typeof BACKENDS)[number];
 
 export interface Settings {
+  readonly runtime: keyof typeof RUNTIMES;
   /** Without it, each section takes its usual ones. */
   readonly backends?: readonly Backend[];
   readonly repeats: number;
@@ -14,6 +15,10 @@ export interface Settings {
   readonly scale: number;
   /** Seconds after which a job is stopped. */
   readonly timeout: number;
+  readonly python: string;
+  /** The velocity file of the outfall, and how many particles Parcels releases in it. */
+  readonly currents: string;
+  readonly particles: number;
 }
 
 /** What a section needs to take its measurements. */

@@ -1,19 +1,22 @@
 import { availableParallelism, cpus } from 'node:os';
+import { join } from 'node:path';
 import process from 'node:process';
 import { InvalidArgumentError, Option, program } from 'commander';
 import { BACKENDS, Bench, type Settings } from './bench.js';
+import { inCheckout } from './program.js';
 import { RUNTIMES } from './runtimes.js';
 import { Scipy } from './scipy.js';
 import { cubic, globalFit, scaling, thinPlate } from './sections/interpolation.js';
+import { outfall } from './sections/outfall.js';
 import { race } from './sections/race.js';
 import { examples, growth, step } from './sections/transport.js';
 
-const SECTIONS = { 'thin-plate': thinPlate, cubic, global: globalFit, race, step, growth, scaling, examples };
+/** Public data files, which are not part of the project. The tests look in the same place. */
+const SAMPLES = process.env.SAMPLE_DATA ?? inCheckout('.cache/samples');
+const SECTIONS = { 'thin-plate': thinPlate, cubic, global: globalFit, race, outfall, step, growth, scaling, examples };
 
 interface Options extends Settings {
-  readonly runtime: keyof typeof RUNTIMES;
   readonly only: readonly (keyof typeof SECTIONS)[];
-  readonly python: string;
 }
 
 function listOf(choices: readonly string[]): (text: string) => string[] {
@@ -34,7 +37,9 @@ function numberFrom(least: number): (text: string) => number {
 const sections = Object.keys(SECTIONS);
 const options = program
   .name('npm run bench --')
-  .description('Prints the times and errors of scatterflow beside those of SciPy and a uniform grid, as Markdown.')
+  .description(
+    'Prints the times and errors of scatterflow beside those of SciPy, Parcels and a uniform grid, as Markdown.',
+  )
   .addOption(
     new Option('--runtime <name>', 'where scatterflow runs')
       .choices(Object.keys(RUNTIMES))
@@ -45,7 +50,9 @@ const options = program
   .option('--repeats <count>', 'the most runs after the first', numberFrom(0), 7)
   .option('--scale <factor>', 'multiplies the numbers of points, queries and nodes', numberFrom(0.02), 1)
   .option('--timeout <seconds>', 'when a job is given up', numberFrom(1), 120)
-  .option('--python <program>', 'a Python that has SciPy', 'python3')
+  .option('--python <program>', 'a Python that has SciPy, and Parcels for the outfall', 'python3')
+  .option('--currents <file>', "the outfall's velocity file", join(SAMPLES, 'velocity/wa_RTOFS_global.nc'))
+  .option('--particles <count>', 'how many Parcels releases', numberFrom(100), 1_000_000)
   .parse()
   .opts<Options>();
 

@@ -1,4 +1,5 @@
 import { selectGpu } from '../../src/backend/select.js';
+import { field } from './field.js';
 import { interpolation } from './interpolation.js';
 import { race } from './race.js';
 import { example, growth } from './transport.js';
@@ -10,7 +11,7 @@ async function adapter(): Promise<{ name: string; software: boolean }> {
 }
 
 /** All that is measured. A job's input and result are JSON, and it runs in any runtime. */
-const JOBS = { adapter, interpolation, example, growth, race };
+const JOBS = { adapter, interpolation, example, growth, race, field };
 
 export type JobName = keyof typeof JOBS;
 export type JobInput<Name extends JobName> = Parameters<(typeof JOBS)[Name]>[0];
