@@ -69,6 +69,7 @@ test('a table gives the initial field, alone or in a flow', async () => {
   for (const files of [['t.csv'], ['a.nc', 't.csv']]) {
     const scenario = checkScenario(JSON.parse((await runCommand(['inspect', ...files, '--scenario'], folder)).stdout));
     expect(scenario.initial).toMatchObject({ coords: ['lon', 'lat'], value: 'salt' });
+    expect(scenario.releases).toBeUndefined();
     expect('velocity' in scenario).toBe(files.length === 2);
   }
 });
@@ -102,9 +103,12 @@ test.each([
       u: component(speed),
       v: component(0),
     });
-    const { time, initial } = checkScenario(await starterScenario(velocity, ['a.nc']));
+    const { time, releases, diffusion, depth } = checkScenario(await starterScenario(velocity, ['a.nc']));
     velocity.checkSpan(0, time.end);
-    const [x, y] = [...initial.matchAll(/[xy] - ([\d.e+]+)/g)].map(([, centre]) => centre / spacing - 100);
+    const [x, y] = releases[0].at.map((centre) => centre / spacing - 100);
+    // Okubo's relation in metres and seconds.
+    expect(diffusion / (2.055e-4 * spacing ** 1.15)).toBeCloseTo(1, 1);
+    expect(depth).toBeLessThanOrEqual(Math.min(10, 3 * spacing));
     expect([x + y > 40, x < 29, y < 29]).toEqual([true, true, true]);
   },
 );

@@ -91,6 +91,13 @@ function checkFlagsApply(flags: InspectFlags, flows: number, tables: number): vo
   }
 }
 
+/** A table's field takes the place of the release. */
+function withInitial(starter: Scenario, table: TableChoice | undefined): Scenario {
+  if (!table) return starter;
+  const { description: _, depth: _depth, releases: _releases, ...flow } = starter;
+  return { ...flow, initial: table.initial };
+}
+
 export async function inspect(paths: readonly string[], flags: InspectFlags): Promise<void> {
   const { flows, tables } = await sortFiles(paths);
   checkFlagsApply(flags, flows.length, tables.length);
@@ -99,7 +106,7 @@ export async function inspect(paths: readonly string[], flags: InspectFlags): Pr
   const choices: TableChoice[] = [];
   for (const path of tables) choices.push(await inspectTable(path, flow ? { value: flags.value } : flags, report));
   const [table] = choices;
-  const scenario = flow ? { ...flow, ...(table && { initial: table.initial }) } : tableScenario(table, flags.domain);
+  const scenario = flow ? withInitial(flow, table) : tableScenario(table, flags.domain);
   if (tables.length > 1) report.warn(`The scenario starts from the first table, ${tables[0]}.`);
   const from = tables.length > 1 ? `, with ${printable(tables[0])}` : '';
   report.print([
