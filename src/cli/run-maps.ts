@@ -19,7 +19,7 @@ function kindsOf({ setup: { maps } }: ScenarioSimulation): Kind[] {
 
 function meaning({ setup }: ScenarioSimulation, { name, units }: PosedTracer, kind: Kind): string {
   if (kind !== 'arrival') return `${STATISTICS[kind]} of ${name} over the run`;
-  return `time when ${name} first reaches ${rounded(setup.maps.arrival ?? 0, 6)}${units ? ` ${units}` : ''}`;
+  return `arrival of ${name} at ${rounded(setup.maps.arrival ?? 0, 6)}${units ? ` ${units}` : ''}`;
 }
 
 /** The names and attributes of the maps in field.nc. */

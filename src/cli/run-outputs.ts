@@ -125,6 +125,8 @@ export class OutputWriter {
     // Sampling every pixel would cost more than most runs, and half as many a side look the same.
     const [nx, ny] = mapResolution(domain, geographic).map((pixels) => Math.ceil(pixels / 2));
     const isFine = fields[0].x.length >= nx && fields[0].y.length >= ny;
+    const land = simulation.land(nodes.points);
+    const inWater = nodes.points.filter((_, i) => !land[i >> 1]);
     const title = pictureTitle(simulation, date ?? `t = ${rounded(time, 6)}`, `${nodes.count} nodes`);
     for (const [k, { x, y, values }] of (isFine ? fields : await simulation.sampleGrids([nx, ny])).entries()) {
       const film = journal.films[k];
@@ -134,7 +136,7 @@ export class OutputWriter {
         size: [x.length, y.length],
         values,
         range: film.range,
-        nodes: nodes.points,
+        nodes: inWater,
         title,
         valueLabel: withUnits(simulation.setup.tracers[k]),
       });

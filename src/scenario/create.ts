@@ -26,8 +26,10 @@ export async function openSimulation(
     const settings = { backend, device, onPhase, onNotice: notices.tell };
     solver = await (snapshot ? resumeSolver(setup, settings, snapshot) : createSolver(setup.problem, settings));
     checkStationsInWater(setup, solver);
-    const blank = snapshot ? undefined : blankStart(setup, solver);
-    if (blank) notices.tell(blank);
+    for (const tracer of snapshot ? [] : setup.tracers.keys()) {
+      const blank = blankStart(setup, solver, tracer);
+      if (blank) notices.tell(blank);
+    }
     const stepped = { ...setup, schedule: setup.schedule.withStep(solver.settings.step) };
     const recorder = new Recorder(stepped, solver, notices.tell);
     if (snapshot) recorder.restore(snapshot);

@@ -11,7 +11,7 @@ export interface Observations {
   readonly maps: { readonly max: boolean; readonly mean: boolean; readonly arrival?: number };
 }
 
-export function compileObservations({ output = {} }: Scenario, definitions: Definitions): Observations {
+export function compileObservations({ output = {}, tracers = {} }: Scenario, definitions: Definitions): Observations {
   const { stations = {}, maps = [] } = output;
   const points = Object.entries(stations).map(([name, position]) => {
     if (!/^\P{Cc}{1,100}$/u.test(name) || name.trim() === '') {
@@ -20,8 +20,15 @@ export function compileObservations({ output = {} }: Scenario, definitions: Defi
         `${show(name)} cannot be a name. Give 1 to 100 characters on one line.`,
       );
     }
+    if (name === 'time' || name === 'date')
+      throw new ScenarioError(`output.stations.${name}`, 'stations.csv has that column already. Choose another name.');
     return [name, pointOf(position, `output.stations.${name}`, definitions)];
   });
+  const kinds = maps.map((map) => (typeof map === 'string' ? map : 'arrival'));
+  const mapNames = Object.keys(tracers).flatMap((name) => kinds.map((kind) => `${name}_${kind}`));
+  const taken = mapNames.find((name) => Object.hasOwn(tracers, name));
+  if (taken)
+    throw new ScenarioError(`tracers.${taken}`, "it is the name of another tracer's map. Choose another name.");
   const thresholds = maps.flatMap((map, k) =>
     typeof map === 'string' ? [] : constantOf(map.arrival, `output.maps[${k}].arrival`, definitions),
   );

@@ -6,7 +6,7 @@ import type { TracerProblem } from '../transport/problem.js';
 import { checkAndCompile } from './check.js';
 import type { CompiledScenario } from './compile.js';
 import { FileFinder } from './files.js';
-import { type Definitions, PLANE } from './formulas.js';
+import type { Definitions } from './formulas.js';
 import { type Posed, pose } from './pose.js';
 import { probeFormulas, probeWithTables } from './probe.js';
 import type { Scenario } from './scenario.js';
@@ -19,8 +19,6 @@ export interface Setup extends Posed {
   /** As it was given. */
   readonly scenario: Scenario;
   readonly definitions: Definitions;
-  /** True if an initial field is a formula or function that may differ from place to place. */
-  readonly initialVaries: boolean;
   /** The sum of the scenario's files, in the user's time and with the clock of the first. */
   readonly velocityFile?: VelocityFile;
   readonly sources: readonly ByteSource[];
@@ -85,7 +83,6 @@ export async function prepare(input: unknown, options: SimulationOptions, notify
   const posed = pose(compiled, velocityFile);
   // With no such file, the check has probed them.
   if (velocityFile) probeFormulas(posed.problem);
-  const initialVaries = tracers.some(({ initialFormula }) => PLANE.some((variable) => initialFormula?.uses(variable)));
-  const setup = { ...posed, scenario, definitions, initialVaries, velocityFile, sources: finder.opened };
+  const setup = { ...posed, scenario, definitions, velocityFile, sources: finder.opened };
   return tracers.some(({ table }) => table) ? withTables(setup, compiled, finder, notify) : setup;
 }

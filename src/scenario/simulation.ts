@@ -183,7 +183,7 @@ export class ScenarioSimulation implements Simulation {
   async add(field: PlaneExpression, tracer?: string): Promise<void> {
     const index = tracerIndex(this.tracers, tracer);
     return this.completed(async () => {
-      await this.solver.add(fieldOf(compile(field, 'add', PLANE)), index);
+      await this.solver.add(fieldOf(compile(field, 'add', PLANE, this.setup.definitions)), index);
       this.painted = true;
       await this.recorder.look();
     });

@@ -3,7 +3,7 @@ import type { Box, Canvas, Colour } from './canvas.js';
 
 const DOT_OPACITY = 0.7;
 /** However many dots crowd a place, they hide no more of the field there than this. */
-const MOST_HIDDEN = 0.16;
+const MOST_HIDDEN = 0.1;
 
 /** Light dots on dark colours and dark on light. Crowds of them fade, since they gather just where the field matters. */
 export function drawNodes(canvas: Canvas, box: Box, nodes: ArrayLike<number>, domain: Domain): void {

@@ -11,7 +11,7 @@ const LABEL_WIDTH = 160;
 /** More names than this would cover the field. */
 const MOST_NAMED = 20;
 
-/** A small square at each place, and its name. Both are white with a dark edge, to show on any colour. */
+/** A small square at each place, and its name: light on dark colours and dark on light, with an edge of the other. */
 export function drawPlaces(canvas: Canvas, box: Box, places: Places, { x, y }: Domain): void {
   const entries = Object.entries(places);
   for (const [name, point] of entries) {
@@ -25,7 +25,9 @@ export function drawPlaces(canvas: Canvas, box: Box, places: Places, { x, y }: D
     const fits = column + 2 * HALF_SIDE + text.width < box.left + box.width;
     const left = fits ? column + 2 * HALF_SIDE : column - 2 * HALF_SIDE - text.width;
     const top = Math.max(box.top, Math.min(box.top + box.height - text.height, row - text.height / 2));
-    for (let k = 0; k < 9; k++) canvas.stamp(text, left + (k % 3) - 1, top + Math.floor(k / 3) - 1, [0, 0], INK);
-    canvas.stamp(text, left, top, [0, 0], PAPER);
+    const isLight = canvas.brightness(Math.round(left + text.width / 2), Math.round(top + text.height / 2)) > 0.5;
+    const [ink, edge] = isLight ? [INK, PAPER] : [PAPER, INK];
+    for (let k = 0; k < 9; k++) canvas.stamp(text, left + (k % 3) - 1, top + Math.floor(k / 3) - 1, [0, 0], edge);
+    canvas.stamp(text, left, top, [0, 0], ink);
   }
 }
