@@ -1,6 +1,7 @@
 import { createSolver } from '../transport/solver.js';
 import type { TransportSolver } from '../transport/solver-types.js';
 import { blankStart } from './blank-start.js';
+import { atItsKey } from './explain.js';
 import { Notices } from './notices.js';
 import { checkOptions, SIMULATION_OPTIONS } from './options.js';
 import { prepare } from './prepare.js';
@@ -38,7 +39,7 @@ export async function openSimulation(
   } catch (error) {
     await solver?.dispose();
     setup.fit?.dispose();
-    throw error;
+    throw atItsKey(error);
   }
 }
 

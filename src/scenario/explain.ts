@@ -1,5 +1,5 @@
 import type * as z from 'zod/mini';
-import { ScenarioError, show } from './scenario-error.js';
+import { ScenarioError, show, withKey } from './scenario-error.js';
 import { scenarioJsonSchema } from './schema.js';
 import { closest } from './suggest.js';
 
@@ -49,6 +49,17 @@ export function allKeys(schema: JsonSchema | boolean = scenarioJsonSchema(), pre
   ]);
   const ofForms = [...anyOf, items].flatMap((form) => allKeys(form, prefix));
   return [...new Set([...own, ...ofForms, ...allKeys(additionalProperties, `${prefix}NAME.`)])];
+}
+
+/** An input error of the solver or of a reader becomes a `ScenarioError` if it begins with a key. */
+export function atItsKey(error: unknown): unknown {
+  const keyed = withKey(error, '');
+  if (!(keyed instanceof ScenarioError)) return error;
+  const key = keyed.place
+    .replace(/\[\d+\]/g, '')
+    .replace(/^tracers\.\w+/, 'tracers.NAME')
+    .replace(/^(output\.stations)\..*/, '$1');
+  return key === 'tracers.NAME' || allKeys().includes(key) ? keyed : error;
 }
 
 /** The key of another section that was probably meant. Within a tracer, its own sections come first. */

@@ -5,6 +5,7 @@ import type { Summand } from '../io/velocity/sum.js';
 import type { TracerProblem } from '../transport/problem.js';
 import { checkAndCompile } from './check.js';
 import type { CompiledScenario } from './compile.js';
+import { atItsKey } from './explain.js';
 import { FileFinder } from './files.js';
 import type { Definitions } from './formulas.js';
 import { type Posed, pose } from './pose.js';
@@ -40,7 +41,7 @@ async function openVelocityFiles(
   }
   const { openSum } = await import('../io/velocity/sum.js');
   const { domain } = scenario;
-  return openSum(summands, domain?.x && { x: domain.x, y: domain.y });
+  return openSum(summands, domain?.x && { x: domain.x, y: domain.y }).catch((error) => Promise.reject(atItsKey(error)));
 }
 
 async function withTables(

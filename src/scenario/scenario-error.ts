@@ -15,10 +15,10 @@ export class ScenarioError extends InputError {
 }
 
 /** Gives a key to an input error of code that knows nothing of scenarios: the one that it begins with, or else `place`. */
-export function withKey(error: unknown, place?: string): unknown {
+export function withKey(error: unknown, place: string): unknown {
   if (!(error instanceof InputError) || 'place' in error) return error;
   const [, key = place, reason = error.message] = /^([\w.[\]]+): (.*)$/s.exec(error.message) ?? [];
-  return key === undefined ? error : new ScenarioError(key, reason);
+  return new ScenarioError(key, reason);
 }
 
 export function atKey<T>(place: string, work: () => T): T {

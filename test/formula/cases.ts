@@ -4,6 +4,13 @@ export const parse = (text: string) => parseFormula(text, { place: 'source', var
 
 type Reference = (x: number, y: number, t: number, u: number) => number;
 
+/** 2/sqrt(pi) exp(-a^2) sum 2^k a^(2k+1) / (2k+1)!!, a series that the product does not use. */
+function otherErf(a: number): number {
+  let sum = 0;
+  for (let k = 1, term = a; k < 100; term *= (2 * a * a) / (2 * k++ + 1)) sum += term;
+  return (2 / Math.sqrt(Math.PI)) * Math.exp(-a * a) * sum;
+}
+
 /** Every operator and function, each beside the same thing in JavaScript. All are finite on [-2, 2]^4. */
 export const CASES: [string, Reference][] = [
   ['x + y*t - u/3', (x, y, t, u) => x + y * t - u / 3],
@@ -30,6 +37,9 @@ export const CASES: [string, Reference][] = [
   ],
   ['x > 0 ? log(x + 1e-3) : sqrt(-x + 1e-3)', (x) => (x > 0 ? Math.log(x + 1e-3) : Math.sqrt(-x + 1e-3))],
   ['u^2 / (u^2 + 0.5*(1 - u)^2)', (_x, _y, _t, u) => u ** 2 / (u ** 2 + 0.5 * (1 - u) ** 2)],
+  ['asin(x/2.5) + acos(y/2.5) * atan(3*u)', (x, y, _, u) => Math.asin(x / 2.5) + Math.acos(y / 2.5) * Math.atan(3 * u)],
+  ['erf(2*x) - u * erfc(y + t)', (x, y, t, u) => otherErf(2 * x) - u * (1 - otherErf(y + t))],
+  ['sign(x) * y + mod(t, 0.7) + mod(x, -1.5)', (x, y, t) => Math.sign(x) * y + ((t + 7) % 0.7) + ((x - 3) % 1.5)],
   ['t', (_x, _y, t) => t],
   ['-1.5e0', () => -1.5],
 ];

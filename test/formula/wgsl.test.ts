@@ -69,13 +69,26 @@ test('sin and cos keep their accuracy far from zero', async () => {
 
 test('small results keep their digits, and large arguments do not overflow', async () => {
   const small = ['sin(x/1024)', 'tan(x/1024)', 'sinh(x/1024)', 'tanh(x/1024)', 'atan2(x/1024, y)', 'log(abs(x))'];
-  const texts = [...small, 'tanh(1024*x)', 'hypot(1e30*x, 1e30*y)', 'hypot(1e-25*x, 1e-25*y)', 'min(x, 1e300)'];
+  const texts = [
+    ...small,
+    'tanh(1024*x)',
+    'hypot(1e30*x, 1e30*y)',
+    'hypot(1e-25*x, 1e-25*y)',
+    'min(x, 1e300)',
+    'erf(x/1024)',
+    'asin(x/1024)',
+  ];
   const errors = await worstErrors(texts, texts.map(parse), 1e-35);
   expect(errors.filter(([, error]) => !(error < 1e-6))).toEqual([]);
 
   const steps = ['1/(1 + exp(1024*x))', '1/cosh(1024*x)^2', 'max(x, 0)^2.5'];
   const stepErrors = await worstErrors(steps, steps.map(parse), 1);
   expect(stepErrors.filter(([, error]) => !(error < 1e-6))).toEqual([]);
+});
+
+test('erfc keeps its digits in the tail', async () => {
+  const [[, error]] = await worstErrors(['erfc'], [parse('erfc(4*x)')], 1e-35);
+  expect(error).toBeLessThan(2e-5);
 });
 
 const FAR = [500_050, 6_000_050, 1.7e9, 0];

@@ -119,10 +119,15 @@ export function layoutsAmong(variables: readonly Variable[]): Layout[] {
     .sort((a, b) => rank(a) - rank(b));
 }
 
+/** The variable that describes this one's map projection. */
+export function mappingOf(placed: Placed): Variable | undefined {
+  const [name] = textAttribute(placed.variable, 'grid_mapping').split(':');
+  return variableNamed(neighboursOf(placed), name);
+}
+
 /** The CF name of the variable's map projection, or ''. */
 export function projectionOf(placed: Placed): string {
-  const [name] = textAttribute(placed.variable, 'grid_mapping').split(':');
-  const mapping = variableNamed(neighboursOf(placed), name);
+  const mapping = mappingOf(placed);
   return mapping ? textAttribute(mapping, 'grid_mapping_name') : '';
 }
 

@@ -109,16 +109,16 @@ export function describeTimes(slices: readonly Slice[], log: DecisionLog): void 
   }
 }
 
-type Timeline = Pick<VelocityFile, 'epoch' | 'secondsAt' | 'dateAt' | 'checkSpan'>;
+export type Timeline = Pick<VelocityFile, 'epoch' | 'secondsAt' | 'dateAt' | 'checkSpan'>;
 
-/** Converts between dates and seconds after `origin`, the first record. */
+/** Converts between dates and seconds after `origin`, from which `times` count. */
 export function createTimeline(
   origin: number,
   times: Float64Array,
   calendar: Calendar | null,
   files: string,
 ): Timeline {
-  const last = times[times.length - 1];
+  const [first, last] = [times[0], times[times.length - 1]];
   const dateAt = (seconds: number): string | null =>
     calendar && Math.abs(seconds) < 1e14 ? formatInstant(origin + seconds, calendar) : null;
   const span = (from: number, to: number): string =>
@@ -138,10 +138,10 @@ export function createTimeline(
       );
     },
     checkSpan(start: number, end: number): void {
-      const slack = 1e-9 * last;
-      if (times.length === 1 || (Math.min(start, end) >= -slack && Math.max(start, end) <= last + slack)) return;
+      const slack = 1e-9 * (last - first);
+      if (times.length === 1 || (Math.min(start, end) >= first - slack && Math.max(start, end) <= last + slack)) return;
       throw new InputError(
-        `time: the run goes from ${span(start, end)}, but the records of ${files} cover ${span(0, last)}. ` +
+        `time: the run goes from ${span(start, end)}, but the records of ${files} cover ${span(first, last)}. ` +
           'Keep the run within them, or add files.',
       );
     },
