@@ -7,7 +7,7 @@ export { checkScenario } from './scenario/check.js';
 export { createSimulation } from './scenario/create.js';
 export { type ExampleName, examples } from './scenario/examples.js';
 export { readScenario } from './scenario/read.js';
-export type { Scenario } from './scenario/scenario.js';
+export type { Boundary, Scenario, ScenarioRelease, Tracer, Velocity } from './scenario/scenario.js';
 export { ScenarioError } from './scenario/scenario-error.js';
 export { scenarioJsonSchema } from './scenario/schema.js';
 export type {

@@ -3,8 +3,8 @@ import { ScenarioError, show } from './scenario-error.js';
 
 const IDENTIFIER = /^[A-Za-z]\w{0,63}$/;
 const VARIABLES = ['x', 'y', 't'];
-/** The result files have variables or columns of these names beside the tracers'. */
-const RESULT_NAMES = ['time', 'date', 'lon', 'lat', 'indicator'];
+/** The result files have variables of these names beside the tracers'. */
+const RESULT_NAMES = ['time', 'indicator'];
 
 /** The names that a formula's text mentions. */
 export function namesInText(text: string): string[] {

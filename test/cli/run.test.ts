@@ -218,3 +218,12 @@ describe('--resume gives the unbroken result bit for bit', () => {
     await expectResumable(cwd);
   });
 });
+
+test('--set replaces definitions, for the summary and the checkpoint too', async () => {
+  const cwd = project({ ...TURN, define: { a: 1, b: 1 }, initial: 'a + b', time: { end: 0.5, step: 0.5 } });
+  expect((await runCommand([...ARGUMENTS, '--set', 'a=2', '--set', 'b=3*a'], { cwd })).stderr).toContain(
+    'u from 8 to 8',
+  );
+  expect(summaryIn(cwd).scenario.define).toEqual({ a: 2, b: '3*a' });
+  await expectRefusal([...ARGUMENTS, '--resume'], cwd, 'define.a was 2 and is now 1');
+});

@@ -232,6 +232,7 @@ test.each([
   [named({ a: { flux: { x: 'r', y: 0 } }, b: {} }, { define: { r: 'a*b' } }), '"r" depends on b'],
   [named({ t: {} }), 'tracers.t: "t" is already a variable.'],
   [named({ time: {} }), 'a name in the result files'],
+  [named({ a: {}, a_max: {} }, { output: { maps: ['max'] } }), 'tracers.a_max: it is the name of another'],
   [named({}), 'tracers: it is empty'],
   [named(Object.fromEntries(Array.from({ length: 33 }, (_, k) => [`c${k}`, {}]))), 'at most 32 keys'],
   [named({ a: {} }, { source: 1 }), 'source: it cannot stand beside "tracers". Move it into one, as tracers.a.source.'],
@@ -312,4 +313,60 @@ test.each([
   [{ output: { maps: ['min'] } }, 'output.maps[0]: it cannot be "min". Give "max", "mean" or {"arrival": threshold}.'],
 ])('%j is refused', (change, message) => {
   expect(() => checkScenario({ ...PLAIN, initial: 0, ...change })).toThrow(message);
+});
+
+test('any value at any depth of the new keys is accepted or refused in one line', () => {
+  const full = {
+    ...PLAIN,
+    define: { k: 1, r: 'k * a' },
+    domain: { ...PLAIN.domain, solid: 'x > 3' },
+    velocity: [{ stream: 'y', scale: 'k' }],
+    depth: 2,
+    tracers: {
+      a: {
+        diffusion: 'k',
+        halfLife: 1,
+        source: '-r',
+        boundary: { left: { value: 1 }, solid: { flux: 1 } },
+        releases: [
+          {
+            path: [
+              [1, 1],
+              [2, 2],
+            ],
+            radius: 0.2,
+            rate: 1,
+            start: 1,
+            end: 20,
+          },
+          {
+            polygon: [
+              [0, 0],
+              [1, 0],
+              [1, 1],
+            ],
+            mass: 1,
+          },
+        ],
+      },
+    },
+    output: { stations: { pier: [1, 1] }, maps: ['max', { arrival: 1 }] },
+  };
+  const pathsIn = (value) =>
+    typeof value === 'object'
+      ? Object.keys(value).flatMap((key) => [[key], ...pathsIn(value[key]).map((path) => [key, ...path])])
+      : [];
+  const values = [undefined, null, true, -1, 0, 1e308, '', 'constructor', [], [{}], {}, { toString: 1 }];
+  for (const path of pathsIn(full)) {
+    for (const value of values) {
+      const scenario = structuredClone(full);
+      path.slice(0, -1).reduce((inner, key) => inner[key], scenario)[path.at(-1)] = value;
+      try {
+        checkScenario(scenario);
+      } catch (error) {
+        expect(error, `${path}: ${error.stack}`).toBeInstanceOf(InputError);
+        expect(error.message).toMatch(/^(?!.*(Invalid input|undefined))[^\n]{20,400}$/);
+      }
+    }
+  }
 });

@@ -123,7 +123,7 @@ test('a flow that misses much of the water brings a warning', async () => {
 test.each([
   [
     { hours: [100, 200] },
-    /^velocity: the times of the files do not overlap: sea.nc goes from 2024-03-01T06.*wind.nc goes from 2024-03-04T04/,
+    /^velocity: the times of the files do not overlap: 2024-03-01T06.* in sea.nc, and 2024-03-04T04.* in wind.nc/,
   ],
   [{ hours: [33, 48] }, /^time: .* the records of sea.nc and wind.nc together cover 10800 to 64800 s/],
   [{ since: 'hours' }, 'sea.nc has dates and wind.nc has none'],

@@ -25,8 +25,9 @@ export class Run {
   async info(): Promise<RunInfo> {
     const { scenario, startTime, endTime, totalSteps } = this.simulation;
     const shape = this.plane.gridShape(LAND_CELLS);
-    const fromFile = scenario.velocity && 'file' in scenario.velocity;
-    const cells = fromFile ? this.simulation.land(this.plane.cellCentres(shape)) : null;
+    const fromFile = [scenario.velocity ?? []].flat().some((entry) => 'file' in entry);
+    const mayHaveLand = fromFile || scenario.domain?.solid !== undefined;
+    const cells = mayHaveLand ? this.simulation.land(this.plane.cellCentres(shape)) : null;
     const land = cells?.includes(1) ? { shape, cells } : null;
     const coast = land ? new Float32Array() : await coastOf(this.plane);
     return { scenario, extent: this.plane.extent, land, coast, times: [startTime, endTime], totalSteps };

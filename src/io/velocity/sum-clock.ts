@@ -61,7 +61,7 @@ function describeRecords({ name, file }: NamedFile): string {
   const [first, last] = [0, file.grid.times.at(-1) as number].map(
     (time) => file.dateAt(time) ?? `${brief(time, 12)} s`,
   );
-  return `${name} goes from ${first} to ${last}`;
+  return `${first} to ${last} in ${name}`;
 }
 
 /** Puts the flows on the clock of the first. A steady flow with no date has no clock, and leaves that to the next. */

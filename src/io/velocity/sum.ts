@@ -75,9 +75,8 @@ function stretched({ x, y }: Domain, factor: number): Domain {
 /** The decisions of each flow under its name. Only the first has a say in the domain, the land and t = 0. */
 function decisionsOf(flows: readonly Flow[]): Decision[] {
   return flows.flatMap((flow, k) => {
-    const kept = flow.file.decisions.filter(
-      ({ topic, warning }) => k === 0 || warning || !['domain', 'land', 'time'].includes(topic),
-    );
+    const moot = flow.grid.times.length > 1 ? ['domain', 'land', 'time'] : ['domain', 'land'];
+    const kept = flow.file.decisions.filter(({ topic, warning }) => k === 0 || warning || !moot.includes(topic));
     const share = k === 0 ? 0 : shareWithoutVelocity(flow, flows[0].grid, flows[0].file.domain);
     if (share > NOTABLE_SHARE) {
       const text = `It has no velocity over ${brief(100 * share, 2)}% of the water, and adds nothing there.`;
