@@ -3,12 +3,17 @@
 
 const ROW_STRIDE = SPEED_INTERVALS / SCAN_INTERVALS;
 
+// Its duration, reach and onset.
+fn shock_capture() -> vec4f {
+  return speeds_at(SPEED_INTERVALS + 1u);
+}
+
 // The value that enters on the first characteristic to leave, if any does.
 fn ghost_of(end: vec2f, duration: f32) -> f32 {
   var least = 1.0;
   var entry = vec2f();
   for (var level = 0u; level <= SCAN_INTERVALS; level++) {
-    let back = -duration * span.speeds[level * ROW_STRIDE].xy;
+    let back = -duration * speeds_at(level * ROW_STRIDE).xy;
     let shares = exit_shares(end, back);
     if (min(shares.x, shares.y) < least) {
       least = min(shares.x, shares.y);
@@ -41,18 +46,18 @@ struct Collapse {
 }
 
 fn collapse_at(end: vec2f, duration: f32, has_ghost: bool, ghost: f32) -> Collapse {
-  let rise = (span.speed_range.y - span.speed_range.x) / f32(SCAN_INTERVALS);
+  let rise = (own_span().speed_range.y - own_span().speed_range.x) / f32(SCAN_INTERVALS);
   var found = Collapse(0.0, 0.0, 0, 1.0, false);
   var previous = 0.0;
   for (var level = 0u; level <= SCAN_INTERVALS; level++) {
-    let back = -duration * span.speeds[level * ROW_STRIDE].xy;
+    let back = -duration * speeds_at(level * ROW_STRIDE).xy;
     var value = ghost;
     if (has_ghost && any(passes_sides(end, back))) {
       found.entered = true;
     } else {
       value = plane_at(end + back);
     }
-    let gap = value - span.speed_range.x - f32(level) * rise;
+    let gap = value - own_span().speed_range.x - f32(level) * rise;
     if (level > 0u && (previous > 0.0) != (gap > 0.0)) {
       found.crossings++;
       found.slope = (previous - gap) / rise;
@@ -62,12 +67,12 @@ fn collapse_at(end: vec2f, duration: f32, has_ghost: bool, ghost: f32) -> Collap
     }
     previous = gap;
   }
-  found.root = span.speed_range.x + found.below * rise;
+  found.root = own_span().speed_range.x + found.below * rise;
   return found;
 }
 
 fn jump_at(point: vec2f) -> f32 {
-  let reach = span.shock_reach;
+  let reach = shock_capture().y;
   if (reach == 0.0) {
     return 0.0;
   }
@@ -84,12 +89,12 @@ fn jump_at(point: vec2f) -> f32 {
     }
     bend = max(bend, abs(difference));
   }
-  return saturate(bend / (span.speed_range.y - span.speed_range.x) / span.shock_onset - 1.0);
+  return saturate(bend / (own_span().speed_range.y - own_span().speed_range.x) / shock_capture().z - 1.0);
 }
 
 // Its row of RESULTS gets the root on the linear interpolant, and how far to trust the spline instead.
 fn find_roots(i: u32) {
-  let before = rows[row_of(FEET, i)];
+  let before = rows[feet_row(i)];
   if (before.w != 0.0) {
     return;
   }
@@ -100,17 +105,17 @@ fn find_roots(i: u32) {
 
   let position = collapse.below * f32(ROW_STRIDE);
   let row = min(SPEED_INTERVALS - 1u, u32(position));
-  let back = -duration * mix(span.speeds[row].xy, span.speeds[row + 1u].xy, position - f32(row));
+  let back = -duration * mix(speeds_at(row).xy, speeds_at(row + 1u).xy, position - f32(row));
   let foot = confine(end + back);
   let jump = jump_at(foot);
   let trust = select((1.0 - jump) / max(1.0, collapse.slope), 0.0, collapse.crossings > 1 || any(passes_sides(end, back)));
 
   var root = collapse.root;
-  if (jump > 0.0 && duration < span.shock_duration && !collapse.entered) {
+  if (jump > 0.0 && duration < shock_capture().x && !collapse.entered) {
     let old = plane_at(end);
-    let longer = collapse_at(end, span.shock_duration, false, 0.0).root;
-    root = mix(root, mix(old, longer, duration / span.shock_duration), jump / max(jump, 1.0 - trust));
+    let longer = collapse_at(end, shock_capture().x, false, 0.0).root;
+    root = mix(root, mix(old, longer, duration / shock_capture().x), jump / max(jump, 1.0 - trust));
   }
-  rows[row_of(FEET, i)] = vec4f(foot, 0.0, select(0.0, UNDEFINED, formula_undefined || latest_triangle < 0));
-  rows[row_of(RESULTS, i)] = vec4f(root, trust, 0.0, 0.0);
+  rows[feet_row(i)] = vec4f(foot, 0.0, select(0.0, UNDEFINED, formula_undefined || latest_triangle < 0));
+  rows[results_row(i)] = vec4f(root, trust, 0.0, 0.0);
 }

@@ -1,4 +1,4 @@
-// Interpolation beside land. geometry/region/coast.ts and cpu/coast.ts are its twins.
+// The land of a velocity grid. geometry/region/coast.ts is its twin.
 
 fn grid_indices(point: vec2f) -> vec2f {
   let column = place_among(0u, span.grid_size.x, point.x);
@@ -7,15 +7,17 @@ fn grid_indices(point: vec2f) -> vec2f {
 }
 
 fn land_at(indices: vec2u) -> bool {
-  return (cell_byte(indices.y * span.grid_size.x + indices.x) & 1u) != 0u;
+  return land_share(indices.y * span.grid_size.x + indices.x) != 0.0;
 }
 
 fn is_land(point: vec2f) -> bool {
   return land_at(vec2u(grid_indices(point) + 0.5));
 }
 
-// Looks at each place where a segment, given in grid indices, crosses a column, a row or a diagonal.
-fn blocks(start: vec2f, end: vec2f) -> bool {
+// Looks at each place where a segment crosses a column, a row or a diagonal.
+fn separates(a_point: vec2f, b_point: vec2f) -> bool {
+  let start = grid_indices(a_point);
+  let end = grid_indices(b_point);
   let starts = vec4f(start, start.x - start.y, start.x + start.y);
   let ends = vec4f(end, end.x - end.y, end.x + end.y);
   // The indices themselves are rounded, so the hair cannot be thinner than that.
@@ -39,37 +41,4 @@ fn blocks(start: vec2f, end: vec2f) -> bool {
     }
   }
   return false;
-}
-
-// A node's value times its weight, and the weight, which is 0 beyond land.
-fn share_of(id: u32, point: vec2f, indices: vec2f) -> vec2f {
-  let node = nodes[id];
-  let offset = node.point - point;
-  return vec2f(node.value, 1.0) * select(1.0 / (dot(offset, offset) + 1e-20), 0.0, blocks(indices, grid_indices(node.point)));
-}
-
-fn value_by_the_coast(triangle: i32, point: vec2f) -> f32 {
-  let ids = vec4u(corners_of(triangle));
-  let indices = grid_indices(point);
-  var sums = vec2f();
-  for (var side = 0; side < 3; side++) {
-    sums += share_of(ids[side], point, indices);
-  }
-  for (var side = 0; side < 3 && sums.y == 0.0; side++) {
-    for (var spoke = fans[ids[side]]; spoke < fans[ids[side] + 1u]; spoke++) {
-      if (spoke_at(spoke).hub == ids[side]) {
-        sums += share_of(tip_at(spoke), point, indices);
-      }
-    }
-  }
-  if (sums.y > 0.0) {
-    return sums.x / sums.y;
-  }
-
-  // A pocket with no node in it takes the value on land, which no current has changed.
-  var donor = ids.x;
-  for (var side = 1; side < 3; side++) {
-    donor = select(donor, ids[side], is_land(nodes[ids[side]].point));
-  }
-  return nodes[donor].value;
 }

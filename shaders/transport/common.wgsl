@@ -1,24 +1,35 @@
 // What the transport kernels share. Points are in the frame's coordinates: centred, with a longer side of 1. Times
 // count from the start of the span, and values are shifted and scaled to a range of about 1.
 
+// What is a tracer's own in a span.
+struct Tracer {
+  // A value of 1 is this much in the user's units, and theirs of 0 is -offset.
+  unit: f32,
+  offset: f32,
+  flat: f32,
+  sharpens: f32,
+  speed_range: vec2f,
+  // Where its speeds begin in `rows`, or 0 if it has no flux.
+  speeds_at: u32,
+  // A bit for each side whose inflow is in the tables.
+  tabulated: u32,
+}
+
 struct Span {
   half: vec2f,
-  // 1 for each axis of that kind. An axis of neither kind has walls.
+  // 1 for each periodic axis, and for each whose lower or upper end is open. Any other end is a wall.
   periodic: vec2f,
-  open: vec2f,
+  open_below: vec2f,
+  open_above: vec2f,
   // Formulas take a point as (point - origin) / scale.
   origin: vec2f,
   scale: vec2f,
   // The latitude at y = 0 and its rate, in radians; the width of a unit of x on the equator. All 0 on a plane.
   latitude: vec2f,
   equator_width: f32,
-  // A value of 1 is this much in the user's units, and theirs of 0 is -offset.
-  unit: f32,
-  offset: f32,
-  flat: f32,
-  speed_range: vec2f,
   step: f32,
   per_metre: f32,
+  shore_cell: f32,
   node_count: u32,
   point_capacity: u32,
   substeps: u32,
@@ -32,12 +43,11 @@ struct Span {
   grid_size: vec2u,
   inflow_at: u32,
   cells_at: u32,
+  shore_size: vec2u,
+  shore_at: u32,
+  quadrature_count: u32,
+  @align(16) tracers: array<Tracer, MOST_TRACERS>,
   constants: array<vec4f, CONSTANT_ROWS>,
-  // f'(u), then f(u), at even values over speed_range.
-  speeds: array<vec4f, SPEED_INTERVALS + 1>,
-  shock_duration: f32,
-  shock_reach: f32,
-  shock_onset: f32,
 }
 
 struct Job {
@@ -49,6 +59,8 @@ struct Job {
   point_set: u32,
   columns: vec4u,
   numbers: vec4f,
+  // The first of the tracers that it works on.
+  tracer: u32,
 }
 
 struct Node {
@@ -67,7 +79,7 @@ struct Weights {
 
 @group(0) @binding(0) var<uniform> span: Span;
 @group(0) @binding(1) var<uniform> job: Job;
-// The mesh of the span's start, with the values from which the latest step sets out.
+// The mesh of the span's start, with the values from which the latest step sets out, for one tracer after another.
 @group(0) @binding(2) var<storage, read_write> nodes: array<Node>;
 @group(0) @binding(3) var<storage, read> mesh: array<vec4i>;
 // The fans' starts, then a tip and a hub for each spoke.
@@ -75,11 +87,30 @@ struct Weights {
 // Columns with a number for each node.
 @group(0) @binding(5) var<storage, read_write> columns: array<f32>;
 @group(0) @binding(6) var<storage, read_write> weights: array<Weights>;
-// Sections with a row for each point: GIVEN, FEET, RESULTS and DEPARTURES. The nodes' sums and the quadrature follow.
+// Sections with a row for each point. The quadrature, each tracer's sums and the speeds follow.
 @group(0) @binding(7) var<storage, read_write> rows: array<vec4f>;
 @group(0) @binding(8) var<storage, read> tables: array<u32>;
-// The least and the greatest value so far, as integers in the same order.
-@group(0) @binding(9) var<storage, read_write> extremes: array<atomic<i32>, 2>;
+// Each tracer's least and greatest value so far, as integers in the same order.
+@group(0) @binding(9) var<storage, read_write> extremes: array<atomic<i32>>;
+
+alias Values = array<f32, TRACERS>;
+
+// The tracer in hand, and for formulas the value of each in the user's units.
+var<private> tracer: u32;
+var<private> formula_tracers: Values;
+
+// Of a column or a section that each tracer has, that of the tracer in hand.
+fn own(first: u32) -> u32 {
+  return first + select(tracer, 0u, TRACERS == 1u);
+}
+
+fn own_span() -> Tracer {
+  return span.tracers[own(0u)];
+}
+
+fn node_at(id: u32) -> Node {
+  return nodes[own(0u) * span.node_count + id];
+}
 
 fn column(name: u32, node: u32) -> f32 {
   return columns[name * span.node_count + node];
@@ -102,9 +133,28 @@ fn row_of(section: u32, i: u32) -> u32 {
   return section * span.point_capacity + i;
 }
 
-// The first of a quadrature point's two rows.
+// Tracers share their feet, unless a flux gives each its own.
+fn feet_row(i: u32) -> u32 {
+  return row_of(select(FEET, own(FEET), HAS_FLUX), i);
+}
+
+fn results_row(i: u32) -> u32 {
+  return row_of(own(RESULTS), i);
+}
+
+// A quadrature point's place and moment. Its normal is in the next row.
 fn quadrature_row(i: u32) -> u32 {
-  return row_of(SUMS, span.node_count + 2u * i);
+  return row_of(SUMS, 2u * i);
+}
+
+// The sums of the nodes, and after them those of the quadrature's points.
+fn sums_row(i: u32) -> u32 {
+  return quadrature_row(span.quadrature_count) + own(0u) * (span.node_count + span.quadrature_count) + i;
+}
+
+// f'(u), then f(u), at even values over speed_range. The row after them tells how shocks are captured.
+fn speeds_at(index: u32) -> vec4f {
+  return rows[own_span().speeds_at + index];
 }
 
 fn table(at: u32) -> f32 {
@@ -140,7 +190,8 @@ fn in_order(bits: i32) -> i32 {
 }
 
 fn value_bounds() -> vec2f {
-  return bitcast<vec2f>(vec2i(in_order(atomicLoad(&extremes[0])), in_order(atomicLoad(&extremes[1]))));
+  let at = 2u * own(0u);
+  return bitcast<vec2f>(vec2i(in_order(atomicLoad(&extremes[at])), in_order(atomicLoad(&extremes[at + 1u]))));
 }
 
 // Wraps or clamps into the domain.
@@ -153,7 +204,7 @@ fn confine(point: vec2f) -> vec2f {
 fn passes_sides(start: vec2f, shift: vec2f) -> vec2<bool> {
   // The margin keeps a flow along the boundary from leaving by the rounding of its formula.
   let margin = 1e-10 + 1e-6 * max(abs(shift.x), abs(shift.y));
-  return max(shift - (span.half - start), -shift - (span.half + start)) * span.open > vec2f(margin);
+  return max((shift - (span.half - start)) * span.open_above, (-shift - (span.half + start)) * span.open_below) > vec2f(margin);
 }
 
 // The share of that shift at which each side is passed, or 2.

@@ -9,20 +9,20 @@ fn chebyshev_sums(node: u32) {
   set_column(job.columns.w, node, next);
   let is_first = job.numbers.w != 0.0;
   set_column(HALFWAY, node, select(column(HALFWAY, node), start, is_first) + job.numbers.y * (next - start));
-  if (job.columns.x == VALUE) {
+  if (job.columns.x == own(VALUE)) {
     set_column(ROUGH, node, select(column(ROUGH, node), start, is_first) + job.numbers.z * (next - start));
   }
 }
 
 fn exchange(node: u32, diffused: f32) {
-  set_column(EXCHANGED, node, column(EXCHANGED, node) + column(WEIGHT, node) * (diffused - column(VALUE, node)));
+  set_column(own(EXCHANGED), node, column(own(EXCHANGED), node) + column(WEIGHT, node) * (diffused - column(own(VALUE), node)));
 }
 
 // job.columns: the smoothed defect. job.numbers: eps tau.
 fn diffuse(node: u32) {
   let rough = column(ROUGH, node);
-  var low = min(column(VALUE, node), rough);
-  var high = max(column(VALUE, node), rough);
+  var low = min(column(own(VALUE), node), rough);
+  var high = max(column(own(VALUE), node), rough);
   for (var at = fans[node]; at < fans[node + 1u]; at++) {
     let neighbour = column(ROUGH, tip_at(at));
     low = min(low, neighbour);
@@ -30,20 +30,20 @@ fn diffuse(node: u32) {
   }
   let bounds = value_bounds();
   exchange(node, rough);
-  set_column(VALUE, node, clamp(clamp(rough + job.numbers.x * column(job.columns.x, node), low, high), bounds.x, bounds.y));
+  set_column(own(VALUE), node, clamp(clamp(rough + job.numbers.x * column(job.columns.x, node), low, high), bounds.x, bounds.y));
 }
 
 // job.numbers: eps tau. The nodes hold a copy of the values, so the neighbours' are the old ones.
 fn diffuse_explicitly(node: u32) {
-  let spline = rows[row_of(RESULTS, node)];
-  let value = nodes[node].value;
+  let spline = rows[results_row(node)];
+  let value = node_at(node).value;
   var rate = spline.x;
   for (var at = fans[node]; at < fans[node + 1u] && spline.z == 0.0; at++) {
-    rate += weights[at].laplacian * (nodes[tip_at(at)].value - value);
+    rate += weights[at].laplacian * (node_at(tip_at(at)).value - value);
   }
   let bounds = value_bounds();
   let diffused = clamp(value + job.numbers.x * rate, bounds.x, bounds.y);
   exchange(node, diffused);
-  set_column(VALUE, node, diffused);
-  rows[row_of(SUMS, node)] += tally_of(spline.y);
+  set_column(own(VALUE), node, diffused);
+  rows[sums_row(node)] += tally_of(spline.y);
 }

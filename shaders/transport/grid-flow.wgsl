@@ -8,7 +8,7 @@ fn record_at(point: u32, moment: Place) -> vec2f {
   return before + moment.share * (vec2f(table(late), table(late + 1u)) - before);
 }
 
-// The velocity, and its divergence.
+// The velocity, and the divergence of the grid's own part.
 fn velocity_at(point: vec2f, time: f32, with_divergence: bool) -> vec3f {
   let width = span.grid_size.x;
   let column = place_among(0u, width, point.x);
@@ -27,14 +27,24 @@ fn velocity_at(point: vec2f, time: f32, with_divergence: bool) -> vec3f {
   let c = record_at(cell + width, moment);
   let d = record_at(cell + width + 1u, moment);
   let moving = vec4f(vec4(any(a != vec2f()), any(b != vec2f()), any(c != vec2f()), any(d != vec2f())));
-  if (dot(shares, moving) < ASHORE) {
-    return vec3f();
-  }
-
   let velocity = mat4x2f(a, b, c, d) * shares;
+  let flows = f32(dot(shares, moving) >= ASHORE);
+  var added = vec2f();
+  var free = 1.0;
+  if (HAS_ADDED || STOPS_AT_SHORE) {
+    let land = vec4f(land_share(cell), land_share(cell + 1u), land_share(cell + width), land_share(cell + width + 1u));
+    let wet = 1.0 - dot(land, shares);
+    if (HAS_ADDED && wet >= ASHORE) {
+      added = wet * formula_velocity(point, time, false).xy / span.scale;
+    }
+    let rooms = max(vec4f(p, 1.0 - p, p, 1.0 - p), vec4f(q, q, 1.0 - q, 1.0 - q)) - 0.5;
+    let limits = select(vec4f(1.0), saturate(rooms / SHORE_LAYER), land * f32(STOPS_AT_SHORE) > vec4f());
+    free = min(min(limits.x, limits.y), min(limits.z, limits.w));
+  }
   let narrowing = width_at(point.y);
   let both_by = select(select(vec2f(q, p), vec2f(f32(p + q > 1.0)), dam == FALLING_DAM), vec2f(f32(p < q), f32(p >= q)), dam == RISING_DAM);
   let along_x = mix(b.x - a.x, d.x - c.x, both_by.x) / column.gap + velocity.y * narrowing.y;
   let along_y = mix(c.y - a.y, d.y - b.y, both_by.y) / row.gap;
-  return span.per_metre * vec3f(velocity.x / narrowing.x, velocity.y, along_x / narrowing.x + along_y);
+  let sum = free * (flows * velocity + added);
+  return span.per_metre * vec3f(sum.x / narrowing.x, sum.y, flows * (along_x / narrowing.x + along_y));
 }

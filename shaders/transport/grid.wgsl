@@ -34,3 +34,7 @@ fn place_among(at: u32, count: u32, unclamped: f32) -> Place {
 fn cell_byte(cell: u32) -> u32 {
   return (tables[span.cells_at + cell / 4u] >> (8u * (cell % 4u))) & 0xffu;
 }
+
+fn land_share(point: u32) -> f32 {
+  return f32(cell_byte(point) & 1u);
+}

@@ -1,62 +1,112 @@
-// A local spline's value or Laplacian. cpu/interpolate.ts is its twin. It needs solve_stencil.
+// A local spline's value or Laplacian. cpu/interpolate.ts is its twin.
+// It needs solve_stencil, which applies its weights to one tracer after another for as long as take_result asks.
 
 // f32 places a node to 3e-8, which is a thousandth of a triangle this small.
 const SMALLEST_TRIANGLE = 3e-5;
 
-// The functional of the spline less that of the triangle's first value, and the outcome.
-fn spline_at(triangle: i32, point: vec2f) -> vec2f {
-  let ids = corners_of(triangle);
-  let first = nodes[ids.x];
-  var stencil = surround(ids.xyz, twins_of(triangle).xyz, point);
-  if (exhausted || ids.w != 0) {
-    return vec2f(0.0, UNSOLVED);
-  }
-  let limits = limits_of(stencil.near, stencil.whole, value_bounds() - first.value);
-  if (limits.y - limits.x <= span.flat) {
-    return vec2f();
-  }
-  let bend = bend_of(stencil.whole);
-  let solved = solve_stencil(stencil.offsets, stretch_all(stencil.values, bend));
-  let size = max(distance(first.point, nodes[ids.y].point), distance(first.point, nodes[ids.z].point));
-  if (!solved.trusted || size < SMALLEST_TRIANGLE || !is_moderate(vec3f(solved.value))) {
-    return vec2f(0.0, DOUBTFUL);
-  }
-  let change = unstretch(solved.value, bend);
-  return vec2f(select(change, clamp(change, limits.x, limits.y), CLAMPS), SOLVED);
+struct Query {
+  row: u32,
+  triangle: i32,
+  point: vec2f,
+  outcome: f32,
 }
 
-// Its row of RESULTS gets the value at the foot, and last that less the triangle's first value, which keeps more digits.
-fn interpolate(i: u32) {
-  let foot = rows[row_of(FEET, i)];
-  let triangle = locate(foot.xy);
-  if (triangle < 0 || foot.w != 0.0) {
-    rows[row_of(FEET, i)] = vec4f(foot.xy, f32(triangle >> 2), select(foot.w, UNDEFINED, triangle < 0));
-    return;
+var<private> asked: Query;
+// Those of the tracer in hand.
+var<private> limits: vec2f;
+var<private> bend: Bend;
+var<private> stencil_values: array<f32, SIZE>;
+
+fn group_end() -> u32 {
+  return select(job.tracer, 0u, GROUP_SIZE == TRACERS) + GROUP_SIZE;
+}
+
+fn first_value() -> f32 {
+  return node_at(u32(corners_of(asked.triangle).x)).value;
+}
+
+// Its row of RESULTS gets the functional, and last that less the triangle's first value, which keeps more digits.
+fn deliver(found: f32) {
+  var change = found;
+  if (FOLLOWS_FLUX && job.taken > 0u && own_span().speeds_at != 0u) {
+    let root = rows[results_row(asked.row)];
+    change += (1.0 - root.y) * (root.x - first_value() - change);
   }
+  rows[results_row(asked.row)] = vec4f(first_value() + change, 0.0, 0.0, change);
+}
+
+// Goes on to the next tracer that is not flat, if there is one.
+fn seek_tracer() -> bool {
+  for (; tracer < group_end(); tracer++) {
+    let found = read_members();
+    limits = limits_of(found.near, found.whole, value_bounds() - first_value());
+    if (limits.y - limits.x > own_span().flat) {
+      bend = bend_of(found.whole);
+      stencil_values = stretch_all(found.values, bend);
+      return true;
+    }
+    deliver(0.0);
+  }
+  return false;
+}
+
+fn take_result(value: f32, is_trusted: bool) -> bool {
+  if (is_trusted && is_moderate(vec3f(value)) && asked.outcome != DOUBTFUL) {
+    let change = unstretch(value, bend);
+    deliver(select(change, clamp(change, limits.x, limits.y), CLAMPS));
+  } else {
+    deliver(linear_at(asked.triangle, asked.point) - first_value());
+    asked.outcome = DOUBTFUL;
+  }
+  tracer++;
+  return GROUP_SIZE > 1u && seek_tracer();
+}
+
+// Delivers each tracer of the group, and returns the outcome.
+fn spline_at(row: u32, triangle: i32, point: vec2f) -> f32 {
+  asked = Query(row, triangle, point, 0.0);
   let ids = corners_of(triangle);
-  let base = nodes[ids.x].value;
-  var found = spline_at(triangle, foot.xy);
-  if (ids.w != 0) {
-    found = vec2f(value_by_the_coast(triangle, foot.xy) - base, 0.0);
-  } else if (found.y == UNSOLVED || found.y == DOUBTFUL) {
-    found = vec2f(linear_at(triangle, foot.xy) - base, select(found.y, 0.0, is_land(foot.xy)));
+  let offsets = surround(ids.xyz, twins_of(triangle).xyz, point);
+  if (exhausted || ids.w != 0) {
+    for (; tracer < group_end(); tracer++) {
+      var value = linear_at(triangle, point);
+      if (ids.w != 0) {
+        value = value_by_land(triangle, point);
+      }
+      deliver(value - first_value());
+    }
+    asked.outcome = select(UNSOLVED, 0.0, ids.w != 0);
+  } else if (seek_tracer()) {
+    let size = max(distance(offsets[0], offsets[1]), distance(offsets[0], offsets[2]));
+    asked.outcome = select(SOLVED, DOUBTFUL, size < SMALLEST_TRIANGLE);
+    solve_stencil(offsets, stencil_values);
   }
-  if (HAS_FLUX && job.taken > 0u) {
-    let root = rows[row_of(RESULTS, i)];
-    found.x += (1.0 - root.y) * (root.x - base - found.x);
+  tracer = job.tracer;
+  return asked.outcome;
+}
+
+fn interpolate(i: u32) {
+  let foot = rows[feet_row(i)];
+  var triangle = locate(foot.xy);
+  var outcome = select(foot.w, UNDEFINED, triangle < 0);
+  if (outcome == 0.0) {
+    triangle = wet_triangle(triangle, foot.xy);
+    outcome = spline_at(i, triangle, foot.xy);
+    if (outcome > SOLVED && is_land(foot.xy)) {
+      outcome = 0.0;
+    }
   }
-  rows[row_of(FEET, i)] = vec4f(foot.xy, f32(triangle >> 2), found.y);
-  rows[row_of(RESULTS, i)] = vec4f(base + found.x, 0.0, 0.0, found.x);
+  rows[feet_row(i)] = vec4f(foot.xy, f32(triangle >> 2), outcome);
 }
 
 // For the explicit form of diffusion: the Laplacian at a node, in its row of RESULTS with the outcome.
 fn spline_laplacian(node: u32) {
   let point = nodes[node].point;
   // A one-sided stencil knows nothing of the boundary condition.
-  let triangle = select(i32(column(TRIANGLE, node)) << 2u, -1, any(abs(point) == span.half));
-  var found = vec2f();
-  if (triangle >= 0) {
-    found = spline_at(triangle, point);
+  var found = vec4f();
+  if (all(abs(point) != span.half)) {
+    let outcome = spline_at(node, i32(column(TRIANGLE, node)) << 2u, point);
+    found = vec4f(select(0.0, rows[results_row(node)].w, outcome <= SOLVED), outcome, f32(outcome <= SOLVED), 0.0);
   }
-  rows[row_of(RESULTS, node)] = vec4f(found, f32(triangle >= 0 && found.y <= SOLVED), 0.0);
+  rows[results_row(node)] = found;
 }

@@ -21,14 +21,18 @@ fn wedge_at(node: u32, at: u32) -> Wedge {
   let b = (second - hub) * metric;
   let twice = max(abs(cross_of(a, b)), 2.0 * SLIVER * (dot(a, a) + dot(b, b - a)) + 1e-30);
   let whole = f32(spoke.wedge == WEDGE);
-  let parts = whole * 0.5 * vec2f(dot(b, b - a), dot(a, a - b)) / twice;
+  var share = 1.0;
+  if (job.numbers.y != 0.0) {
+    share = (column(SHARE, spoke.hub) + column(SHARE, spoke.tip) + column(SHARE, tip_after(node, at))) / 3.0;
+  }
+  let parts = whole * 0.5 * share * vec2f(dot(b, b - a), dot(a, a - b)) / twice;
   let mass = select(twice / 6.0, 0.0, spoke.wedge == NO_WEDGE);
   return Wedge(whole * (first - hub), whole * (second - hub), parts, whole * twice, whole * twice / metric.x, mass);
 }
 
-// job.numbers: the spectral radius.
+// job.numbers: the spectral radius, and 1 if the diffusion varies.
 fn assemble(node: u32) {
-  var mass = 0.0;
+  var mass = 1e-30;
   var row_sum = 0.0;
   var plain_areas = 1e-30;
   var centroid = vec2f();
@@ -46,7 +50,7 @@ fn assemble(node: u32) {
     centroid += own.twice * (own.a + own.b);
     last = own;
   }
-  let per_mass = (1.0 - column(HELD, node)) / max(mass, row_sum / job.numbers.x);
+  let per_mass = (1.0 - column(own(HELD), node)) / max(mass, row_sum / job.numbers.x);
   for (var at = fans[node]; at < fans[node + 1u]; at++) {
     let raw = weights[at];
     let gradient = raw.gradient / plain_areas;

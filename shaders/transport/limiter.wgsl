@@ -29,7 +29,7 @@ struct Bend {
 fn bend_of(whole: Extent) -> Bend {
   let range = max(whole.most.x - whole.least.x, 1e-18);
   let jump = saturate((min(whole.most.y, -whole.least.y) / range - JUMP_ONSET) / (JUMP_FULL - JUMP_ONSET));
-  let strength = 4.0 * SHARPENING * jump / (range * range);
+  let strength = 4.0 * SHARPENING * own_span().sharpens * jump / (range * range);
   return Bend(select(0.0, 0.5 * (whole.least.x + whole.most.x), strength > 0.0), strength);
 }
 

@@ -3,7 +3,7 @@
 // Rounded to f32 the mesh is not quite Delaunay, so a walk could circle.
 const LONGEST_WALK = 1000;
 
-// The fourth number is 1 for a triangle that land divides.
+// The fourth number tells what land does to the triangle.
 fn corners_of(edge: i32) -> vec4i {
   return mesh[2 * (edge >> 2)];
 }
@@ -38,9 +38,9 @@ fn locate(point: vec2f) -> i32 {
 
 fn linear_at(triangle: i32, point: vec2f) -> f32 {
   let ids = corners_of(triangle);
-  let a = nodes[ids.x];
-  let b = nodes[ids.y];
-  let c = nodes[ids.z];
+  let a = node_at(u32(ids.x));
+  let b = node_at(u32(ids.y));
+  let c = node_at(u32(ids.z));
   let shares = abs(vec3f(
     cross_of(b.point - point, c.point - point),
     cross_of(c.point - point, a.point - point),

@@ -1,4 +1,5 @@
 // Integrates du/dt = source along an arc, in segments of its own. flow/source.ts is its twin, and explains the method.
+// It needs take_step, and rates_at, slopes_at and roughs_at, which are written out for the tracers' sources.
 
 // A Runge-Kutta step of a path: its start, its change, and the changes that the velocities at its ends would make.
 struct Arc {
@@ -10,91 +11,115 @@ struct Arc {
   duration: f32,
 }
 
+// A part of an arc: its middle, its odd and even changes from there to an end, and likewise in time.
+struct Segment {
+  centre: vec2f,
+  odd: vec2f,
+  even: vec2f,
+  time: f32,
+  reach: f32,
+  dt: f32,
+}
+
+struct Step {
+  gains: Values,
+  errors: Values,
+  slopes: Values,
+  is_sound: bool,
+}
+
+// The values at the start of a path. What they gain is kept apart, since it may be far smaller.
+var<private> carried: Values;
+var<private> gains: Values;
+
 // Some drivers end a shader's loops after 65,535 turns in all, and say nothing.
 const MOST_TURNS = 8000u;
 var<private> source_turns = 0u;
 
-fn arguments_at(point: vec2f, time: f32, value: f32) -> vec4f {
-  return vec4f((point - span.origin) / span.scale, time, value * span.unit);
+// As formulas take it, at the start (-1), the middle (0) or the end (1) of a segment.
+fn place_on(segment: Segment, side: f32) -> vec3f {
+  let point = confine(segment.centre + side * segment.odd + side * side * segment.even);
+  return vec3f((point - span.origin) / span.scale, segment.time + side * segment.reach);
 }
 
-// phi_k(z) = sum_j z^j / (j + k)! for k = 1, 2, 3.
-fn phi_of(z: f32) -> vec3f {
-  if (z > -1.0) {
-    let tail = 1.0 + z / 7.0 * (1.0 + z / 8.0 * (1.0 + z / 9.0 * (1.0 + z / 10.0)));
-    let third = (1.0 + z / 4.0 * (1.0 + z / 5.0 * (1.0 + z / 6.0 * tail))) / 6.0;
-    let second = 0.5 + z * third;
-    return vec3f(1.0 + z * second, second, third);
+// The rounding of a value.
+fn rounding_of(k: u32, value: f32) -> f32 {
+  return 1e-6 * (abs(value) + abs(span.tracers[k].offset)) + 1e-30;
+}
+
+// No solution crosses zero where the source at zero holds it back.
+fn accept_step(place: vec3f, taken: Values) {
+  var step = taken;
+  var ends: Values;
+  var crossed: Values;
+  var crosses = false;
+  for (var k = 0u; k < TRACERS; k++) {
+    let offset = span.tracers[k].offset;
+    let was_negative = carried[k] + gains[k] + offset < 0.0;
+    gains[k] += step[k];
+    let after = carried[k] + gains[k] + offset;
+    crossed[k] = select(min(0.0, sign(after)), max(0.0, sign(after)), was_negative);
+    ends[k] = select(carried[k] + gains[k], -offset, crossed[k] != 0.0);
+    crosses = crosses || crossed[k] != 0.0;
   }
-  let first = (formula_exp(z) - 1.0) / z;
-  let second = (first - 1.0) / z;
-  return vec3f(first, second, (second - 0.5) / z);
+  if (crosses) {
+    var rates = rates_at(place, ends);
+    for (var k = 0u; k < TRACERS; k++) {
+      gains[k] = select(gains[k], ends[k] - carried[k], crossed[k] != 0.0 && rates[k] * crossed[k] <= 0.0);
+    }
+  }
 }
 
-// The gain in the value.
-fn integrate_source(arc: Arc, value: f32) -> f32 {
+fn integrate_source(arc: Arc) {
   let was_undefined = formula_undefined;
   let cubic = arc.first + arc.last - 2.0 * arc.change;
   let square = arc.change - arc.first - cubic;
-  var total = 0.0;
   var done = 0.0;
   var length = 1.0;
   var was_rejected = false;
   for (var trial = 0.0; trial < MOST_TRIALS && source_turns < MOST_TURNS && length >= 1e-30; trial += 1.0) {
-    source_turns++;
-    let before = value + total;
+    source_turns += 3u * TRACERS - 2u;
+    var before: Values;
+    for (var k = 0u; k < TRACERS; k++) {
+      before[k] = carried[k] + gains[k];
+    }
     let s = done + 0.5 * length;
     let r = select(0.0, 0.5 * length, length > SHORTEST_SEGMENT);
     let centre = arc.start + s * (arc.first + s * (square + s * cubic));
     let odd = r * (arc.first + s * (2.0 * square + 3.0 * s * cubic) + r * r * cubic);
     let even = r * r * (square + 3.0 * s * cubic);
+    let segment = Segment(centre, odd, even, arc.time + s * arc.duration, r * arc.duration, 0.5 * length * arc.duration);
     let reach = abs(odd) + abs(even) + r * r * r * abs(cubic);
     let middle = confine(centre);
-    let time = arc.time + s * arc.duration;
-    let dt = 0.5 * length * arc.duration;
     let wraps = (abs(middle) + reach) * span.periodic > span.half;
-    formula_reach = vec3f(select(reach, span.half, wraps) / span.scale, dt);
-    let rough = source_roughness(arguments_at(select(middle, vec2f(), wraps), time, before), SOURCE_ROUGHNESS) / span.unit;
+    formula_reach = vec3f(select(reach, span.half, wraps) / span.scale, segment.dt);
+    var roughs = roughs_at(vec3f((select(middle, vec2f(), wraps) - span.origin) / span.scale, segment.time), before);
     let leniency = exp2(max(0.0, trial - STRICT_TRIALS) / TRIALS_TO_DOUBLE);
-    let rounding = 1e-6 * (abs(before) + abs(span.offset)) + 1e-30;
-    if (r > 0.0 && !(is_moderate(vec3f(rough)) && 2.0 * dt * rough <= ABSOLUTE_ERROR * leniency + rounding)) {
+    var is_smooth = true;
+    for (var k = 0u; k < TRACERS; k++) {
+      let allowed = ABSOLUTE_ERROR * leniency + rounding_of(k, before[k]);
+      is_smooth = is_smooth && is_moderate(vec3f(roughs[k])) && 2.0 * segment.dt * roughs[k] <= allowed;
+    }
+    if (r > 0.0 && !is_smooth) {
       length *= 0.5;
       was_rejected = true;
       continue;
     }
 
     formula_undefined = false;
-    var slope = source_slope(arguments_at(middle, time, before), SOURCE_SLOPE);
-    slope = select(min(slope, 0.5 / max(dt, 1e-37)), 0.0, formula_undefined || !is_moderate(vec3f(slope)));
-    formula_undefined = false;
-    let half = dt * phi_of(slope * dt).x;
-    var remainders = vec4f();
-    var predicted = 0.0;
-    for (var stage = 0u; stage < 4u; stage++) {
-      let side = select(f32(stage == 3u), -1.0, stage == 0u);
-      let at = arguments_at(confine(centre + side * odd + side * side * even), time + side * r * arc.duration, before + predicted);
-      remainders[stage] = source(at, SOURCE) / span.unit - slope * predicted;
-      predicted = half * select(remainders[stage], slope * half * remainders.x + 2.0 * remainders.z, stage >= 2u);
+    var step = take_step(segment, before);
+    var excess = select(1e9, 0.0, step.is_sound && !formula_undefined);
+    for (var k = 0u; k < TRACERS; k++) {
+      let absolute = select(1.0, GROWING_SHARE, step.slopes[k] > 0.0) * ABSOLUTE_ERROR;
+      let allowed = leniency * (absolute + RELATIVE_ERROR * abs(step.gains[k]) + rounding_of(k, before[k]));
+      excess = max(excess, select(1e9, step.errors[k] / allowed, is_moderate(vec3f(step.gains[k], step.errors[k], 0.0))));
     }
-    let phi = phi_of(2.0 * slope * dt);
-    let rises = remainders.yzw - remainders.x;
-    let gain = 2.0 * dt * (phi.x * remainders.x + (2.0 * phi.y - 4.0 * phi.z) * (rises.x + rises.y) + (4.0 * phi.z - phi.y) * rises.z);
-    let error = max(abs(gain - predicted), 2.0 * half * abs(remainders.z - remainders.y));
-    let allowed = leniency * (select(1.0, GROWING_SHARE, slope > 0.0) * ABSOLUTE_ERROR + RELATIVE_ERROR * abs(gain) + rounding);
-    let is_sound = !formula_undefined && is_moderate(vec3f(gain, predicted, 0.0));
-    let excess = select(1e9, error / allowed, is_sound);
     var factor = clamp(0.8 * pow(max(excess, 1e-3), -1.0 / 3.0), 0.2, 4.0);
     if (excess <= 1.0) {
-      total += gain;
-      // No solution crosses zero where the source at zero holds it back.
-      let after = value + total + span.offset;
-      let end = arguments_at(confine(centre + odd + even), time + r * arc.duration, -span.offset);
-      if (select(after < 0.0, (after > 0.0), before + span.offset < 0.0) && source(end, SOURCE) * sign(after) <= 0.0) {
-        total = -span.offset - value;
-      }
+      accept_step(place_on(segment, 1.0), step.gains);
       if (length >= 1.0 - done || done + length >= 1.0) {
         formula_undefined = was_undefined;
-        return total;
+        return;
       }
       done += length;
       factor = select(factor, min(1.0, factor), was_rejected);
@@ -103,5 +128,4 @@ fn integrate_source(arc: Arc, value: f32) -> f32 {
     was_rejected = excess > 1.0;
   }
   formula_undefined = true;
-  return total;
 }

@@ -1,14 +1,14 @@
 // The choice of a stencil. cpu/stencil.ts is its twin.
 // It needs surround, which is written out for each size and calls next_member for each place in the stencil.
 
-struct Stencil {
-  // From the point to each node.
-  offsets: array<vec2f, SIZE>,
-  // Each value less the first.
+// A tracer's values at the stencil's nodes, each less the first.
+struct Members {
   values: array<f32, SIZE>,
   near: Extent,
   whole: Extent,
 }
+
+var<private> members: array<u32, SIZE>;
 
 // The edges through which the search may go on, and how many of them it has tried.
 var<private> edges: array<i32, 2 * SIZE>;

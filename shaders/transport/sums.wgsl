@@ -7,26 +7,33 @@ fn tally_of(outcome: f32) -> vec4f {
   return vec4f(0.0, 0.0, f32(outcome == SOLVED || outcome == DOUBTFUL), fault);
 }
 
+// Feet that the tracers share are counted once.
+fn own_tally(i: u32, is_sound: bool) -> vec4f {
+  return tally_of(select(UNDEFINED, select(0.0, rows[feet_row(i)].w, HAS_FLUX || tracer == 0u), is_sound));
+}
+
 // Makes the latest step's results the nodes' own, as `advect` in cpu/resident.ts does.
 fn advect(node: u32) {
-  let foot = rows[row_of(FEET, node)];
-  let result = rows[row_of(RESULTS, node)];
   var weight = column(WEIGHT, node);
   if (FOLLOWS) {
-    weight *= formula_exp(result.w);
+    let foot = rows[row_of(FEET, node)];
+    weight *= formula_exp(rows[row_of(RESULTS, node)].w);
     set_column_pair(SHIFT, node, foot.xy);
     set_column_pair(PLACE, node, nodes[node].point + foot.xy);
     set_column(HAS_LEFT, node, foot.z);
     set_column(WEIGHT, node, weight);
     weight *= 1.0 - foot.z;
   }
-  set_column(VALUE, node, result.x);
-  rows[row_of(SUMS, node)] += vec4f(weight * result.yz, 0.0, 0.0) + tally_of(select(UNDEFINED, foot.w, is_moderate(result.xyz)));
-  let rank = in_order(bitcast<i32>(result.x));
-  if (rank < atomicLoad(&extremes[0])) {
-    atomicMin(&extremes[0], rank);
-  }
-  if (rank > atomicLoad(&extremes[1])) {
-    atomicMax(&extremes[1], rank);
+  for (tracer = 0u; tracer < TRACERS; tracer++) {
+    let result = rows[results_row(node)];
+    set_column(own(VALUE), node, result.x);
+    rows[sums_row(node)] += vec4f(weight * result.yz, 0.0, 0.0) + own_tally(node, is_moderate(result.xyz));
+    let rank = in_order(bitcast<i32>(result.x));
+    if (rank < atomicLoad(&extremes[2u * tracer])) {
+      atomicMin(&extremes[2u * tracer], rank);
+    }
+    if (rank > atomicLoad(&extremes[2u * tracer + 1u])) {
+      atomicMax(&extremes[2u * tracer + 1u], rank);
+    }
   }
 }

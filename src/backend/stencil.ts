@@ -37,8 +37,9 @@ export interface StencilSpec extends StencilKind {
 /** Solves many stencils of one kind in f64. Fill `input`, call `solve`, read `output` and `failed`. */
 export interface StencilBatch {
   readonly capacity: number;
-  /** Node j of stencil s starts at (s * size + j) * (dimension + 1): its offset from the query, then its value. */
+  /** Node j of stencil s starts at (s * size + j) * (dimension + columns): its offset from the query, then its values. */
   readonly input: Float64Array;
+  /** The columns of each stencil. */
   readonly output: Float64Array;
   /** 1 where the system is singular or its weights are huge, so that `output` means nothing. */
   readonly failed: Uint8Array;

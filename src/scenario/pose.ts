@@ -1,6 +1,5 @@
 import type { Formula } from '../formula/formula.js';
 import type { Domain } from '../geometry/domain.js';
-import type { VelocityGrid } from '../geometry/velocity-grid.js';
 import type { VelocityFile } from '../io/velocity/index.js';
 import type { TracerProblem, TransportProblem } from '../transport/problem.js';
 import { reverseProblem } from './backward.js';
@@ -82,13 +81,6 @@ function exactOf({ exact, prefix }: CompiledTracer, clock: Clock, { start, end }
   return exact && { formula: exact.formula, times: times?.filter((t) => (t - start) * (t - end) <= 0) };
 }
 
-/** Kilograms over the axes' unit of area, which is the square metre on a sphere, and over the metres of a depth. */
-function unitsOfReleases({ depth }: Scenario, { geographic, metresPerUnit }: VelocityGrid): string | undefined {
-  if (geographic || metresPerUnit === 1) return depth === undefined ? 'kg m-2' : 'kg m-3';
-  if (metresPerUnit === 1000) return depth === undefined ? 'kg km-2' : 'kg km-2 m-1';
-  return undefined;
-}
-
 /** What is released, and what starts from nothing and so can only be made from that. */
 function isReleased({ releases, initialFormula: initial }: CompiledTracer): boolean {
   return (
@@ -149,7 +141,7 @@ export function pose(compiled: CompiledScenario, velocityFile?: VelocityFile): P
     conserveMass: scenario.conserveMass ?? form === 'conservative',
   };
 
-  const releaseUnits = hasReleases && velocityFile ? unitsOfReleases(scenario, velocityFile.grid) : undefined;
+  const releaseUnits = hasReleases && velocityFile ? `kg m-${scenario.depth === undefined ? 2 : 3}` : undefined;
   const tracers = compiled.tracers.map((tracer) => ({
     name: tracer.name,
     units: tracer.units ?? (isReleased(tracer) ? releaseUnits : undefined),

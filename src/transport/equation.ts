@@ -1,32 +1,64 @@
 import { FormulaFlow, type FormulaPair } from '../backend/transport/flow/formula-flow.js';
 import { GridFlow } from '../backend/transport/flow/grid-flow.js';
-import type { Limiter, Model } from '../backend/transport/types.js';
+import type { Limiter, Medium, TracerModel } from '../backend/transport/types.js';
+import type { Formula } from '../formula/formula.js';
+import type { LandTest } from '../geometry/region/distance-grid.js';
 import { Frame } from '../geometry/surface/frame.js';
 import { parseKernel } from '../kernels/parse-kernel.js';
-import { buildInflow } from './boundary/inflow.js';
+import { buildInflow, rulesOf, type SideRule, sidesForPaths } from './boundary/conditions.js';
+import { buildShore, findLostSolid, landTestOf } from './boundary/land.js';
 import { type Forcing, findForcing } from './forcing/forcing.js';
-import { type SingleProblem, single, type TransportProblem } from './problem.js';
+import { checkRelease } from './forcing/release-check.js';
+import type { TracerProblem, TransportProblem } from './problem.js';
 import { checkTerms, chooseInterpolation, chooseNodes } from './settings.js';
 import type { ChosenSettings } from './solver-types.js';
+import { splitDiffusion } from './terms/diffusion.js';
 import { TUNING } from './tuning.js';
 
 /** The nodes of a triangle and of its three neighbours. */
 const NEAR_NODES = 6;
 const FLAT = 1e-9;
 
-/** A problem in the frame's coordinates, with its defaults chosen: the backend's model and what the controller adds. */
-export interface Equation extends Model, Pick<Forcing, 'feeds' | 'expectedMass'> {
-  /** f'(u). */
-  readonly fluxSlopes: FormulaPair | null;
-  /** Frame units in the unit of length of diffusion and mass: the metre on a sphere, and otherwise the axes' own. */
+/** Where a problem is set, in the frame's coordinates. */
+export interface Setting extends Pick<Medium, 'frame' | 'duration' | 'timeSign' | 'flow' | 'land' | 'shore'> {
+  /** What results show as land, and the obstacles alone if there are any. */
+  readonly isLand: LandTest;
+  readonly isSolid: LandTest | null;
+  /** Frame units in the unit of length of diffusion: the metre on a sphere, and otherwise the axes' own. */
   readonly lengthUnit: number;
+  /** The integral of u over the frame that a unit of mass has. */
+  readonly massUnit: number;
+}
+
+/** What the tracers share, with the defaults chosen. */
+interface Shared extends Setting, Medium {
   /** `nodes.minSpacing` in the frame's units. */
   readonly leastSpacing: number;
   readonly settings: Pick<ChosenSettings, 'nodes' | 'interpolation'>;
 }
 
+/** One tracer's equation: the backend's model and what the controller adds. */
+export interface Equation
+  extends Shared,
+    TracerModel,
+    Omit<Forcing, 'finestSpacing'>,
+    Pick<TracerProblem, 'name' | 'prefix'> {
+  /** f'(u). */
+  readonly fluxSlopes: FormulaPair | null;
+  /** Of a formula, its greatest value. It is missing if the solver is to choose it. */
+  readonly diffusion?: number;
+  /** For each of SIDES, and then for the obstacles. */
+  readonly rules: readonly SideRule[];
+  /** True if its source uses another tracer, or another's uses it. */
+  readonly isCoupled: boolean;
+}
+
+export interface System extends Shared {
+  readonly tracers: readonly Equation[];
+}
+
 function limiterOf(
-  { flux, diffusion }: SingleProblem,
+  { flux, diffusion }: TracerProblem,
   { limiter, neighbors }: ChosenSettings['interpolation'],
 ): Limiter {
   return {
@@ -40,37 +72,82 @@ function limiterOf(
   };
 }
 
-/** Refuses all that `buildEquation` would for a problem with no velocity file, without its search for the sources. */
-export function checkEquation(posed: TransportProblem): void {
-  const problem = single(posed);
+/** Refuses nearly all that `buildSystem` would for a problem with no velocity file, without its searches. */
+export function checkEquation(problem: TransportProblem): void {
+  const frame = new Frame(problem.domain, sidesForPaths(problem), false);
   chooseInterpolation(problem);
-  chooseNodes(problem, new Frame(problem.domain, problem.boundary, false));
+  chooseNodes(problem, frame);
+  checkTerms(problem, false);
+  const isLand = landTestOf(frame, problem.solid, null);
+  for (const release of problem.tracers.flatMap(({ releases }) => releases)) checkRelease(release, frame, isLand);
 }
 
-export function buildEquation(problem: SingleProblem): Equation {
-  const { velocity, flux = null, time } = problem;
-  const interpolation = chooseInterpolation(problem);
+function settingOf(problem: TransportProblem, notice: (message: string) => void): Setting {
+  const { velocity, solid, time, depth } = problem;
   const grid = velocity && 'record' in velocity ? velocity : null;
-  const frame = new Frame(problem.domain, problem.boundary, grid?.geographic ?? false);
-  const flow = grid ? new GridFlow(grid, frame) : velocity ? new FormulaFlow(velocity as FormulaPair, frame) : null;
-  const coast = flow instanceof GridFlow ? flow.coast : null;
-  checkTerms(problem, !coast && !frame.geographic);
-  const lengthUnit = frame.y.scale / (grid?.geographic ? grid.metresPerUnit : 1);
-  const { feeds, source, finestSpacing, expectedMass } = findForcing(problem, frame, lengthUnit);
-  const nodes = chooseNodes(problem, frame, finestSpacing);
-  const { kernel, epsilon, degree, neighbors } = interpolation;
-  const shape = epsilon === undefined ? 1 : epsilon / frame.y.scale;
+  const frame = new Frame(problem.domain, sidesForPaths(problem), grid?.geographic ?? false);
+  const releases = problem.tracers.flatMap((tracer) => tracer.releases);
+  // A mixing ratio may go on to the lines between land points. An amount that did so would be hidden in the results.
+  const keepsToWater = solid !== undefined || problem.form === 'conservative' || releases.length > 0;
+  const gridFlow = grid && new GridFlow(grid, frame, problem.addedVelocity, keepsToWater);
+  const flow = gridFlow ?? (velocity ? new FormulaFlow(velocity as FormulaPair, frame) : null);
+  const coast = gridFlow?.coast ?? null;
+  checkTerms(problem, coast !== null || frame.geographic);
+  const isLand = landTestOf(frame, solid, coast);
+  for (const release of releases) checkRelease(release, frame, isLand);
+
+  const shore = keepsToWater && (solid || coast) ? buildShore(frame, isLand, coast?.land.length ?? 0) : null;
+  const lost = solid && findLostSolid(frame, solid, shore);
+  if (lost) {
+    notice(
+      `domain.solid: near ${frame.describe(...lost)} it is too thin to be seen, and stops nothing. Make it at least a 500th of the domain wide.`,
+    );
+  } else if (solid && !shore)
+    notice('domain.solid: it is true nowhere in the domain. Check where it puts the obstacles.');
+  const perMetre = frame.y.scale / (grid?.metresPerUnit ?? 1);
+  const lengthUnit = grid?.geographic ? perMetre : frame.y.scale;
   return {
     frame,
     duration: [time.start, time.end],
+    timeSign: time.backward ? -1 : 1,
     flow,
-    flux,
-    fluxSlopes: flux && { x: flux.x.derivative('u'), y: flux.y.derivative('u') },
-    source,
-    inflow: buildInflow(problem, frame),
-    coast,
+    land: shore ?? coast,
+    shore,
+    isLand,
+    isSolid: solid ? landTestOf(frame, solid, null) : null,
+    lengthUnit,
+    // Kilograms are spread over square metres, even where the axes are in kilometres.
+    massUnit: (releases.length > 0 || depth !== 1 ? perMetre : lengthUnit) ** 2 / depth,
+  };
+}
+
+export function buildSystem(problem: TransportProblem, notice: (message: string) => void): System {
+  const interpolation = chooseInterpolation(problem);
+  const setting = settingOf(problem, notice);
+  const { frame, flow, duration } = setting;
+  const splits = new Map<Formula, ReturnType<typeof splitDiffusion>>();
+  const parts = problem.tracers.map((tracer) => {
+    const { diffusion: given } = tracer;
+    if (typeof given === 'object' && !splits.has(given)) splits.set(given, splitDiffusion(given, frame, duration));
+    const split = typeof given === 'object' ? splits.get(given) : undefined;
+    const [diffusion, share] = [typeof given === 'number' ? given : split?.greatest, split?.share ?? null];
+    const rules = rulesOf(problem, tracer, frame);
+    const forcing = findForcing(
+      problem,
+      setting,
+      { tracer, rules, diffusion: diffusion ?? 0, diffusionShare: share },
+      notice,
+    );
+    return { ...forcing, rules, diffusion, diffusionShare: share };
+  });
+  const nodes = chooseNodes(problem, frame, Math.min(...parts.map(({ finestSpacing }) => finestSpacing)));
+  const { kernel, epsilon, degree, neighbors } = interpolation;
+  const shape = epsilon === undefined ? 1 : epsilon / frame.y.scale;
+  const shared: Shared = {
+    ...setting,
+    conservative: problem.form === 'conservative',
     // Under a flux no node can keep its value, so it gains nothing by moving.
-    follows: !flux && (!flow || nodes.motion === 'follow'),
+    follows: !problem.tracers.some(({ flux }) => flux) && (!flow || nodes.motion === 'follow'),
     stencil: {
       kernel: parseKernel(kernel),
       epsilon: shape,
@@ -83,14 +160,24 @@ export function buildEquation(problem: SingleProblem): Equation {
       problem.diffusionForm === 'laplacian'
         ? { kernel: parseKernel('cubic'), epsilon: 1, degree: 2, size: 20, dimension: 2, functional: 'laplacian' }
         : null,
-    limiter: limiterOf(problem, interpolation),
-    // A front may be pulled by values far below those that matter otherwise.
-    flat:
-      source?.uses('u') && problem.diffusion && source.derivative('u').uses('u') ? 1e-3 * TUNING.faintestTail : FLAT,
-    lengthUnit,
     leastSpacing: nodes.minSpacing * frame.y.scale,
-    feeds,
-    expectedMass,
     settings: { nodes, interpolation },
   };
+  const tracers = problem.tracers.map((tracer, index): Equation => {
+    const { name, prefix, flux = null } = tracer;
+    const { source, rules, diffusion } = parts[index];
+    const isPulled = source?.uses('u') && diffusion && source.derivative('u').uses('u');
+    return {
+      ...shared,
+      ...parts[index],
+      ...{ index, name, prefix, flux },
+      fluxSlopes: flux && { x: flux.x.derivative('u'), y: flux.y.derivative('u') },
+      inflow: buildInflow(tracer, rules, frame),
+      limiter: limiterOf(tracer, interpolation),
+      // A front may be pulled by values far below those that matter otherwise.
+      flat: isPulled ? 1e-3 * TUNING.faintestTail : FLAT,
+      isCoupled: parts.some((part, k) => part.source?.tracers.some((other) => k === index || other === index)),
+    };
+  });
+  return { ...shared, tracers };
 }

@@ -66,15 +66,17 @@ export class BackendFailover {
         await this.backend.dispose();
         this.use(gpu);
         const cause = error.message.replace(/ (Try again, or use|Use) the cpu backend\.$/, '');
-        this.notice(`${cause} Going on from t = ${time} on ${gpu ? `a new device, ${gpu.adapterName}` : 'the CPU'}.`);
+        this.notice(
+          `${cause} Going on from t = ${this.model.timeSign * time} on ${gpu ? `a new device, ${gpu.adapterName}` : 'the CPU'}.`,
+        );
       }
     }
   }
 
-  /** The same for work on a field that is needed no longer than that. */
-  withField<T>(field: Field, span: TimeSpan, work: (resident: ResidentField) => Promise<T>): Promise<T> {
+  /** The same for work on fields that are needed no longer than that. */
+  withFields<T>(fields: readonly Field[], span: TimeSpan, work: (resident: ResidentField) => Promise<T>): Promise<T> {
     return this.attempt(span.start, async (backend) => {
-      const resident = await backend.load(field, span);
+      const resident = await backend.load(fields, span);
       try {
         return await work(resident);
       } finally {

@@ -106,17 +106,3 @@ export interface TransportProblem {
   readonly interpolation: InterpolationOptions;
   readonly conserveMass: boolean;
 }
-
-export type SingleProblem = Omit<TransportProblem, 'tracers'> &
-  Omit<TracerProblem, 'boundary' | 'diffusion'> & {
-    readonly diffusion?: number;
-    readonly boundary: Record<'x' | 'y', 'open' | 'wall' | 'periodic'> & { readonly inflow?: Formula };
-  };
-
-export function single(problem: TransportProblem): SingleProblem {
-  const [tracer] = problem.tracers;
-  const { left, bottom, inflow } = tracer.boundary;
-  const [x, y] = [left, bottom].map((side) => (typeof side === 'string' ? side : 'open'));
-  const diffusion = typeof tracer.diffusion === 'number' ? tracer.diffusion : undefined;
-  return { ...problem, ...tracer, diffusion, boundary: { x, y, inflow } };
-}

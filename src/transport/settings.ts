@@ -3,7 +3,7 @@ import type { Frame } from '../geometry/surface/frame.js';
 import { isDefinite } from '../kernels/kernel.js';
 import { parseKernel } from '../kernels/parse-kernel.js';
 import { monomialCount } from '../numerics/monomials.js';
-import type { NodeOptions, SingleProblem } from './problem.js';
+import type { NodeOptions, TransportProblem } from './problem.js';
 import type { ChosenSettings } from './solver-types.js';
 import { TUNING } from './tuning.js';
 
@@ -44,17 +44,18 @@ export function checkNodeOptions(nodes: NodeOptions): void {
 
 /** `forFeeds` is the spacing that the narrowest source or inflow needs, in the frame's units. */
 export function chooseNodes(
-  { nodes, flux, source, diffusionForm }: SingleProblem,
+  { nodes, tracers, diffusionForm }: TransportProblem,
   frame: Frame,
   forFeeds = Infinity,
 ): ChosenSettings['nodes'] {
   checkNodeOptions(nodes);
   const unit = frame.y.scale;
+  const flux = tracers.some((tracer) => tracer.flux);
   const max = nodes.max ?? DEFAULT_BUDGET;
 
   // A source that is a JavaScript function is known only where it is sampled, and nodes help with that.
   const side = Math.sqrt(4 * frame.halfX * frame.halfY);
-  let coarsest = side / (source && !source.roughness() ? 64 : 24);
+  let coarsest = side / (tracers.some(({ source }) => source && !source.roughness()) ? 64 : 24);
   while (nodesAtSpacing(frame, coarsest) > max / 4) coarsest *= 1.1;
   const maxSpacing = nodes.maxSpacing ?? Math.max(roundToThreeDigits(coarsest / unit), nodes.minSpacing ?? 0);
   // With a flux or explicit diffusion, the least spacing also sets the length of the steps.
@@ -84,7 +85,7 @@ export function chooseNodes(
 
 export function chooseInterpolation({
   interpolation,
-}: Pick<SingleProblem, 'interpolation'>): ChosenSettings['interpolation'] {
+}: Pick<TransportProblem, 'interpolation'>): ChosenSettings['interpolation'] {
   const { kernel: name = 'cubic', epsilon, limiter = 'sharp' } = interpolation;
   const kernel = parseKernel(name);
   if (kernel.maxDimension < 2)
@@ -122,16 +123,24 @@ export function chooseInterpolation({
 }
 
 /** Refuses combinations of terms that have no clear meaning. */
-export function checkTerms({ flux, diffusionForm }: SingleProblem, onPlainGround: boolean): void {
-  if (onPlainGround) return;
-  if (flux) {
-    throw new InputError(
-      'flux: it knows nothing of land or of the sphere, which this velocity file has. Remove one of the two.',
-    );
+export function checkTerms({ tracers, diffusionForm, solid, form, velocity }: TransportProblem, onAMap: boolean): void {
+  const ground = onAMap
+    ? 'land or of the sphere, which this velocity file has'
+    : solid && 'obstacles, which domain.solid makes';
+  for (const { flux, prefix, diffusion } of tracers) {
+    if (flux && ground) throw new InputError(`${prefix}flux: it knows nothing of ${ground}. Remove one of the two.`);
+    if (flux && velocity && form === 'conservative') {
+      throw new InputError(
+        `${prefix}flux: it cannot go with a velocity in the conservative form. Set "form": "advective", which is the same for a flow with no divergence.`,
+      );
+    }
+    if (diffusionForm === 'laplacian' && typeof diffusion === 'object') {
+      throw new InputError(
+        `diffusionForm: "laplacian" needs a constant diffusion. Use "average" with ${diffusion.place}.`,
+      );
+    }
   }
-  if (diffusionForm === 'laplacian') {
-    throw new InputError(
-      'diffusionForm: "laplacian" knows nothing of land or of the sphere. Use "average" with this velocity file.',
-    );
+  if (diffusionForm === 'laplacian' && ground) {
+    throw new InputError(`diffusionForm: "laplacian" knows nothing of ${ground}. Use "average".`);
   }
 }

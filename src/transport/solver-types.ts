@@ -9,7 +9,7 @@ export interface Nodes {
   readonly values: Float64Array;
   /** Leave-one-out errors. */
   readonly indicators: Float64Array;
-  /** Three node numbers for each Delaunay triangle, anticlockwise. They tile the domain. */
+  /** Three node numbers for each Delaunay triangle, anticlockwise. They tile the domain, but for the land behind a shore. */
   readonly triangles: Uint32Array;
 }
 

@@ -1,20 +1,19 @@
+import { valueByLand } from '../backend/transport/cpu/by-land.js';
 import { GridFlow } from '../backend/transport/flow/grid-flow.js';
 import { velocityAt } from '../backend/transport/flow/trace.js';
-import { addTallies, NO_STENCILS, valuesOf } from '../backend/transport/types.js';
+import { valuesOf } from '../backend/transport/types.js';
 import { InputError, RunError } from '../errors.js';
-import type { Interval } from '../geometry/domain.js';
 import { linearAt } from '../geometry/mesh/half-edges.js';
 import { rangeOf } from '../geometry/range.js';
-import { Adaption, type Target } from './adapt/adaption.js';
-import { adaptTo, seedLevel } from './adapt/seed.js';
+import { DRY, wetTriangle } from '../geometry/region/land.js';
+import { Adaption } from './adapt/adaption.js';
+import { addField, addPuffs, firstState } from './addition.js';
 import { Audit } from './budget/audit.js';
-import { withStencils } from './budget/books.js';
 import { massOf } from './budget/mass.js';
-import { buildEquation } from './equation.js';
+import { buildSystem } from './equation.js';
 import { BackendFailover } from './failover.js';
-import { toEditable } from './level.js';
 import { Phases } from './phases.js';
-import { type PointValues, type SingleProblem, single, type TransportProblem } from './problem.js';
+import type { PointValues, TransportProblem } from './problem.js';
 import type {
   ChosenSettings,
   Nodes,
@@ -22,18 +21,18 @@ import type {
   SolverReport,
   SolverState,
   Timetable,
+  TracerReport,
   TransportSolver,
 } from './solver-types.js';
 import { stillSpan } from './span.js';
-import { budgetOf, FIRST_TOTALS, fromFormat1, restoreState, type State, storeState } from './state.js';
-import { chooseStepAndDiffusion } from './step-choice.js';
+import { budgetOf, fromFormat1, restoreState, type State, storeState } from './state.js';
 import { catchUp, Stepper, type Tools } from './stepper.js';
 import { TUNING } from './tuning.js';
 
 const SAMPLES_AT_ONCE = 2 ** 17;
 
 export async function createSolver(problem: TransportProblem, options: SolverOptions = {}): Promise<TransportSolver> {
-  const solver = new Solver(single(problem), options);
+  const solver = new Solver(problem, options);
   try {
     await solver.start(options);
   } catch (error) {
@@ -53,21 +52,21 @@ class Solver implements TransportSolver {
   private shown!: State;
   private stepper?: Stepper;
 
-  constructor(problem: SingleProblem, options: SolverOptions) {
-    const equation = buildEquation(problem);
-    const { nodes } = equation.settings;
-    const { scale } = equation.frame.y;
+  constructor(problem: TransportProblem, options: SolverOptions) {
     const notice = (message: string): void => options.onNotice?.(message);
+    const system = buildSystem(problem, notice);
+    const { nodes } = system.settings;
+    const { scale } = system.frame.y;
     const phases = new Phases(options.onPhase);
     const rules = {
       ...nodes,
       minSpacing: nodes.minSpacing * scale,
       maxSpacing: nodes.maxSpacing * scale,
-      grading: problem.flux ? TUNING.gradingWithFlux : TUNING.grading,
+      grading: system.tracers.some(({ flux }) => flux) ? TUNING.gradingWithFlux : TUNING.grading,
     };
-    const backends = new BackendFailover(equation, options, notice);
-    const adaption = new Adaption(equation, rules, phases);
-    this.tools = { problem, equation, backends, adaption, audit: new Audit(problem, equation, notice), phases, notice };
+    const backends = new BackendFailover(system, options, notice);
+    const audits = system.tracers.map((equation) => new Audit(problem, equation, notice));
+    this.tools = { problem, system, backends, adaption: new Adaption(system, rules, phases), audits, phases, notice };
   }
 
   get steps(): number {
@@ -75,31 +74,32 @@ class Solver implements TransportSolver {
   }
 
   get nodeCount(): number {
-    return this.shown.level.mesh.count;
+    return this.shown.levels[0].mesh.count;
   }
 
   get settings(): ChosenSettings {
-    const { equation, problem } = this.tools;
-    const { diffusion, step } = this.visited.totals;
-    return { ...equation.settings, diffusions: [diffusion], step, diffusionForm: problem.diffusionForm ?? 'average' };
+    const { system, problem } = this.tools;
+    const { accounts, totals } = this.visited;
+    const diffusions = accounts.map(({ diffusion }) => diffusion);
+    return { ...system.settings, diffusions, step: totals.step, diffusionForm: problem.diffusionForm ?? 'average' };
   }
 
   async start({ state, steps = 0 }: SolverOptions): Promise<void> {
-    const { problem, equation, backends } = this.tools;
+    const { tools } = this;
+    const { problem, system, backends } = tools;
     await backends.open();
-    const stored = state && 'surplus' in state.numbers ? fromFormat1(state, steps, problem.time.step ?? 0) : state;
-    this.visited =
-      this.whole =
-      this.shown =
-        stored ? restoreState(equation, stored) : await this.timed(() => this.seed());
-    const { level, totals } = this.visited;
-    if (state) return;
-    const stepCount = (problem.time.end - problem.time.start) / totals.step;
+    if (state) {
+      this.goOnFrom(
+        restoreState(system, 'surplus' in state.numbers ? fromFormat1(state, steps, problem.time.step ?? 0) : state),
+      );
+      return;
+    }
+    this.goOnFrom(await this.timed(async () => addPuffs(tools, await firstState(tools), -Infinity)));
     await backends.weigh({
-      follows: equation.follows,
-      diffuses: totals.diffusion > 0,
-      nodes: level.mesh.count,
-      steps: stepCount,
+      follows: system.follows,
+      diffuses: this.settings.diffusions.some(Boolean),
+      nodes: this.nodeCount,
+      steps: (problem.time.end - problem.time.start) / this.settings.step,
     });
   }
 
@@ -122,89 +122,76 @@ class Solver implements TransportSolver {
     return this.timed(() => this.show(timetable, steps));
   }
 
-  add(field: PointValues): Promise<void> {
-    const { equation, adaption, backends } = this.tools;
-    const { level: old, totals } = this.shown;
-    return this.timed(async () => {
-      this.visited =
-        this.whole =
-        this.shown =
-          await backends.withField(old, stillSpan(totals.time), async (resident) => {
-            let stencils = NO_STENCILS;
-            const target = knownField(totals.time, async (points) => {
-              const added = await field(equation.frame.toUser(points));
-              const found = await valuesOf(resident.sample(points));
-              stencils = addTallies(stencils, found.stencils);
-              return found.values.map((value, i) => value + added[i]);
-            });
-            adaption.forecast = totals;
-            const level = await adaptTo(adaption, toEditable(old), target, equation.settings.nodes.seed);
-            const sources = totals.sources + massOf(level) - massOf(old);
-            const nodeMax = Math.max(totals.nodeMax, level.mesh.count);
-            return {
-              level,
-              totals: { ...withStencils(totals, stencils), ...adaption.learnt, sources, nodeMax, lifetime: 0 },
-            };
-          });
-      this.endSpan();
-    });
+  add(field: PointValues, tracer: number): Promise<void> {
+    return this.timed(async () => this.goOnFrom(await addField(this.tools, this.shown, field, tracer)));
   }
 
-  nodes(): Nodes {
-    const { mesh, values, indicators } = this.shown.level;
+  nodes(tracer: number): Nodes {
+    const { mesh, values, indicators, cut } = this.shown.levels[tracer];
     const triangles = new Uint32Array((mesh.corners.length / 4) * 3);
-    for (let i = 0; i < triangles.length; i++) triangles[i] = mesh.corners[i + ((i / 3) | 0)];
-    const points = this.tools.equation.frame.toUser(mesh.points);
-    return { count: mesh.count, points, values: values.slice(), indicators: indicators.map(Math.abs), triangles };
+    let filled = 0;
+    for (let triangle = 0; triangle < mesh.corners.length; triangle += 4) {
+      for (let k = 0; k < 3 && cut?.[triangle >> 2] !== DRY; k++) triangles[filled++] = mesh.corners[triangle + k];
+    }
+    const points = this.tools.system.frame.toUser(mesh.points);
+    return {
+      count: mesh.count,
+      points,
+      values: values.slice(),
+      indicators: indicators.map(Math.abs),
+      triangles: triangles.slice(0, filled),
+    };
   }
 
   async sample(points: Float64Array): Promise<Float64Array[]> {
-    const { level, totals } = this.shown;
-    const { equation, backends } = this.tools;
-    const { frame } = equation;
-    const values = new Float64Array(points.length / 2);
-    await backends.withField(level, stillSpan(totals.time), async (resident) => {
-      for (let first = 0; first < values.length; first += SAMPLES_AT_ONCE) {
-        const inFrame = frame.fromUser(points.subarray(2 * first, 2 * (first + SAMPLES_AT_ONCE)));
-        values.set((await valuesOf(resident.sample(inFrame))).values, first);
+    const { levels, totals } = this.shown;
+    const { system, backends } = this.tools;
+    const columns = levels.map(() => new Float64Array(points.length / 2));
+    await backends.withFields(levels, stillSpan(system, totals.time), async (resident) => {
+      for (let first = 0; 2 * first < points.length; first += SAMPLES_AT_ONCE) {
+        const inFrame = system.frame.fromUser(points.subarray(2 * first, 2 * (first + SAMPLES_AT_ONCE)));
+        const { tracers } = await valuesOf(resident.sample(inFrame));
+        for (const [k, { values }] of tracers.entries()) columns[k].set(values, first);
       }
     });
-    const land = this.land(points);
-    for (let i = 0; i < values.length; i++) {
-      if (land[i] || !frame.x.holds(points[2 * i]) || !frame.y.holds(points[2 * i + 1])) values[i] = Number.NaN;
-    }
-    return [values];
+    return this.masked(points, columns);
   }
 
   sketch(points: Float64Array): Float64Array[] {
-    const { mesh, values } = this.shown.level;
-    const inFrame = this.tools.equation.frame.fromUser(points);
+    const { levels } = this.shown;
+    const [{ mesh, cut }] = levels;
+    const { frame, land } = this.tools.system;
+    const inFrame = frame.fromUser(points);
     const triangles = new Int32Array(points.length / 2);
     mesh.locateAll(inFrame, triangles);
-    const land = this.land(points);
-    return [
-      Float64Array.from(triangles, (t, i) =>
-        land[i] ? Number.NaN : linearAt(mesh, t, values, inFrame[2 * i], inFrame[2 * i + 1]),
-      ),
-    ];
+    const columns = levels.map(() => new Float64Array(triangles.length));
+    for (let i = 0; i < triangles.length; i++) {
+      const [x, y] = [inFrame[2 * i], inFrame[2 * i + 1]];
+      const isByLand = land && cut?.[triangles[i] >> 2];
+      if (isByLand && land.isInland(x, y)) continue;
+      const triangle = isByLand ? wetTriangle(land, mesh, cut, triangles[i], x, y) : triangles[i];
+      for (let k = 0; k < levels.length; k++) {
+        const { values } = levels[k];
+        columns[k][i] =
+          isByLand && cut[triangle >> 2]
+            ? valueByLand(land, mesh, values, triangle, x, y)
+            : linearAt(mesh, triangle, values, x, y);
+      }
+    }
+    return this.masked(points, columns);
   }
 
   async velocity(points: Float64Array): Promise<Float64Array> {
-    const { equation } = this.tools;
-    const { flow, frame } = equation;
+    const { system } = this.tools;
+    const { flow, frame } = system;
     const { time } = this.shown.totals;
     if (flow instanceof GridFlow) await flow.load(time, time);
-    return velocityAt(equation, frame.fromUser(points), time).map(
-      (rate, i) => rate / (i % 2 ? frame.y : frame.x).scale,
-    );
+    return velocityAt(system, frame.fromUser(points), time).map((rate, i) => rate / (i % 2 ? frame.y : frame.x).scale);
   }
 
   land(points: Float64Array): Uint8Array {
-    const { coast, frame } = this.tools.equation;
-    const land = new Uint8Array(points.length / 2);
-    if (!coast) return land;
-    const inFrame = frame.fromUser(points);
-    return land.map((_, i) => Number(coast.isLand(inFrame[2 * i], inFrame[2 * i + 1])));
+    const { land, isSolid, isLand, frame } = this.tools.system;
+    return land || isSolid ? isLand(frame.fromUser(points)) : new Uint8Array(points.length / 2);
   }
 
   state(): SolverState {
@@ -212,31 +199,35 @@ class Solver implements TransportSolver {
   }
 
   report(): SolverReport {
-    const { level, totals } = this.shown;
-    const { equation, backends, phases } = this.tools;
-    const area = equation.lengthUnit ** -2;
-    const current = massOf(level);
-    const report = {
+    const { levels, accounts, totals } = this.shown;
+    const { system, backends, phases } = this.tools;
+    const tracers = levels.map((level, k): TracerReport => {
+      const { start, inflow, outflow, sources, released, dilation } = accounts[k];
+      const current = massOf(level);
+      const masses = {
+        start,
+        inflow,
+        outflow,
+        sources,
+        released,
+        dilation,
+        current,
+        error: current - budgetOf(accounts[k]),
+      };
+      for (const name of Object.keys(masses) as (keyof typeof masses)[]) masses[name] /= system.massUnit;
+      return { mass: masses, range: rangeOf(level.values) };
+    });
+    return {
       backend: backends.backend.name,
       adapter: backends.backend.adapter,
       substeps: totals.substeps,
       nodes: { mean: totals.nodeSum / (totals.substeps + 1), max: totals.nodeMax },
       stencils: { total: totals.stencils, redoneInF64: totals.redoneInF64 },
-      mass: {
-        start: totals.start * area,
-        inflow: totals.inflow * area,
-        outflow: totals.outflow * area,
-        sources: totals.sources * area,
-        released: 0,
-        dilation: totals.dilation * area,
-        current: current * area,
-        error: (current - budgetOf(totals)) * area,
-      },
-      range: rangeOf(level.values),
+      ...tracers[0],
+      tracers: Object.fromEntries(system.tracers.map(({ name }, k) => [name, tracers[k]])),
       secondsByPhase: { ...phases.seconds },
       gpuSecondsByPhase: { ...backends.gpuSeconds },
     };
-    return { ...report, tracers: { [this.tools.problem.name]: { mass: report.mass, range: report.range } } };
   }
 
   async dispose(): Promise<void> {
@@ -244,24 +235,30 @@ class Solver implements TransportSolver {
     await this.tools.backends.dispose();
   }
 
-  private async seed(): Promise<State> {
-    const { problem, equation, adaption, notice } = this.tools;
-    const { frame, settings } = equation;
-    const time = problem.time.start;
-    const target = knownField(time, (points) => problem.initial(frame.toUser(points)));
-    const level = await seedLevel(adaption, frame, target, settings.nodes.seed);
-    const { count } = level.mesh;
-    const chosen = await chooseStepAndDiffusion(problem, equation, level, notice);
-    const counts = { nodeSum: count, nodeMax: count };
-    return { level, totals: { ...FIRST_TOTALS, ...adaption.learnt, ...chosen, ...counts, time, start: massOf(level) } };
+  private goOnFrom(state: State): void {
+    this.visited = this.whole = this.shown = state;
+    this.endSpan();
+  }
+
+  /** Puts NaN on land and outside the domain. */
+  private masked(points: Float64Array, columns: Float64Array[]): Float64Array[] {
+    const { frame } = this.tools.system;
+    const land = this.land(points);
+    for (let i = 0; i < land.length; i++) {
+      if (land[i] || !frame.x.holds(points[2 * i]) || !frame.y.holds(points[2 * i + 1])) {
+        for (const values of columns) values[i] = Number.NaN;
+      }
+    }
+    return columns;
   }
 
   /** The backend steps, and then the controller visits. */
   private async finishSpan(timetable: Timetable): Promise<void> {
     const before = this.visited;
     this.stepper ??= await Stepper.plan(this.tools, before, timetable);
-    const state = await this.stepper.finish();
+    const finished = await this.stepper.finish();
     this.stepper.close();
+    const state = await addPuffs(this.tools, finished, before.totals.time);
     const isStop = state.totals.steps === timetable.stopAfter(before.totals.steps);
     this.visited = isStop ? await catchUp(this.tools, state) : state;
     if (state.totals.steps > before.totals.steps) this.whole = this.visited;
@@ -291,8 +288,4 @@ class Solver implements TransportSolver {
       this.tools.phases.enter(null);
     }
   }
-}
-
-function knownField(time: number, valuesAt: PointValues): Target {
-  return { time, at: async (points) => ({ values: await valuesAt(points) }), bounds: (range: Interval) => range };
 }

@@ -1,17 +1,21 @@
+import { takesDifferences } from '../backend/transport/flow/divergence.js';
 import { GridFlow } from '../backend/transport/flow/grid-flow.js';
-import type { TimeSpan } from '../backend/transport/types.js';
-import { rangeOf, union } from '../geometry/range.js';
-import { OpenSides } from './boundary/inflow.js';
+import type { Model, TimeSpan } from '../backend/transport/types.js';
+import type { Interval } from '../geometry/domain.js';
+import type { Side } from '../geometry/region/rectangle.js';
 import { planBoundaryQuadrature } from './budget/boundary-flux.js';
-import type { Equation } from './equation.js';
-import { Pace } from './forcing/pace.js';
+import type { System } from './equation.js';
+import { instantOf, Pace } from './forcing/pace.js';
+import type { Cell } from './forcing/survey.js';
+import { scaleOf } from './level.js';
 import type { Timetable } from './solver-types.js';
-import type { State } from './state.js';
-import { chooseStepLength, type Situation } from './step-length.js';
-import { planDiffusion, spectralRadiusOf } from './terms/diffusion.js';
-import { Speeds } from './terms/flux.js';
+import type { Account, State } from './state.js';
+import { chooseStepLength, type StepLength } from './step-length.js';
+import { diffusionShares } from './terms/diffusion.js';
+import type { Speeds } from './terms/flux.js';
+import { foreseeSizes } from './terms/reaction.js';
 import { FlowProbes, MOST_SUBSTEPS } from './terms/velocity.js';
-import { spacingAtAShock } from './terms/viscosity.js';
+import { shareLists, TracerPlan } from './tracer-plan.js';
 import { TUNING } from './tuning.js';
 
 /** Nodes times Runge-Kutta steps in one span. It bounds the wait for an interrupt. */
@@ -26,8 +30,10 @@ export interface PlannedSpan extends TimeSpan {
   readonly convergence: number;
   /** False if no number of Runge-Kutta steps was found to be enough. */
   readonly accurate: boolean;
-  /** A small share of what the source can add in a step. It stands in for the scale of a field that is still flat. */
-  readonly leastScale: number;
+  /** A small share of what each tracer's source can add in a step. It stands in for the scale of a field that is still flat. */
+  readonly leastScales: readonly number[];
+  /** Those of its start, with their least scales brought up to date. */
+  readonly accounts: readonly Account[];
 }
 
 /** Equal steps that a span may take some of. `parts` of them reach the end of a user's step. */
@@ -37,78 +43,73 @@ interface Candidates {
   timeAfter(steps: number): number;
 }
 
-export function stillSpan(time: number): TimeSpan {
-  return { start: time, end: time, steps: 0, substeps: 0, dilates: false };
+export function stillSpan({ tracers }: Model, time: number): TimeSpan {
+  return { start: time, end: time, steps: 0, substeps: 0, dilates: false, tracers: tracers.map(() => ({})) };
 }
 
 /** A span with no steps, in which diffusion catches up. */
-export async function catchUpSpan(equation: Equation, { level, totals }: State): Promise<TimeSpan> {
-  const { lengthUnit, laplacianStencil, flow } = equation;
-  if (flow instanceof GridFlow && flow.window.length === 0) await flow.load(totals.time, totals.time);
-  const spread = totals.diffusion * lengthUnit ** 2 * totals.diffusionLag;
-  const diffusion = planDiffusion(level, spread, spectralRadiusOf(level, 1), laplacianStencil !== null);
-  return {
-    ...stillSpan(totals.time),
-    diffusion: [diffusion],
-    held: new OpenSides(equation, level).held(totals.time, spread),
-  };
+export async function catchUpSpan(system: System, state: State): Promise<TimeSpan> {
+  const { flow } = system;
+  const { time, diffusionLag } = state.totals;
+  if (flow instanceof GridFlow && flow.window.length === 0) await flow.load(time, time);
+  const plans = system.tracers.map((equation) => new TracerPlan(equation, state));
+  const held = shareLists(plans.map((plan) => plan.held(diffusionLag)));
+  const tracers = plans.map((plan, k) => ({
+    diffusion: plan.diffusionOver([[time - diffusionLag, diffusionLag]], [1]),
+    held: held[k],
+  }));
+  return { ...stillSpan(system, time), tracers };
 }
 
 /** Plans as many steps as the nodes of a state will last, within the reach of the next output. */
-export function planSpan(equation: Equation, state: State, timetable: Timetable): Promise<PlannedSpan> {
-  return new Planner(equation, state, timetable).plan();
+export function planSpan(system: System, state: State, timetable: Timetable): Promise<PlannedSpan> {
+  return new Planner(system, state, timetable).plan();
+}
+
+function fastestOf(speeds: readonly (Speeds | undefined)[]): number {
+  return Math.max(...speeds.map((own) => own?.fastest ?? 0));
 }
 
 class Planner {
   private readonly start: number;
-  /** The diffusion in the frame's units. */
-  private readonly diffusivity: number;
+  /** The user's step that it starts in. */
+  private readonly step: Interval;
+  private readonly plans: TracerPlan[];
+  private readonly paces: Pace[];
+  private readonly diffuses: boolean;
   private readonly maxSpacing: number;
-  private readonly shockSpacing: number;
   private readonly probes: FlowProbes;
-  private readonly sides: OpenSides;
-  private readonly pace: Pace;
 
   constructor(
-    private readonly equation: Equation,
+    private readonly system: System,
     private readonly state: State,
     private readonly timetable: Timetable,
   ) {
-    this.start = state.totals.time;
-    this.diffusivity = state.totals.diffusion * equation.lengthUnit ** 2;
-    this.maxSpacing = equation.settings.nodes.maxSpacing * equation.frame.y.scale;
-    this.shockSpacing = spacingAtAShock(equation.frame, equation.settings.nodes);
-    this.probes = new FlowProbes(equation, state.level, this.maxSpacing / 2, this.diffusivity > 0);
-    this.sides = new OpenSides(equation, state.level);
-    const { steps } = state.totals;
-    this.pace = new Pace(equation, state.level.bounds, [timetable.timeAfter(steps), timetable.timeAfter(steps + 1)]);
+    const { time, steps } = state.totals;
+    this.start = time;
+    this.step = [timetable.timeAfter(steps), timetable.timeAfter(steps + 1)];
+    this.plans = system.tracers.map((equation) => new TracerPlan(equation, state));
+    this.paces = system.tracers.map((equation) => new Pace(equation, state.levels, this.step));
+    this.diffuses = this.plans.some(({ diffusivity }) => diffusivity > 0);
+    this.maxSpacing = system.settings.nodes.maxSpacing * system.frame.y.scale;
+    this.probes = new FlowProbes(system, state.levels[0], this.maxSpacing / 2, this.diffuses);
   }
 
   async plan(): Promise<PlannedSpan> {
-    const { equation, start, probes } = this;
-    const { level, totals } = this.state;
-    const goal = this.timetable.timeAfter(totals.steps + 1);
+    const { system, start, probes, plans, paces } = this;
+    const { levels, totals } = this.state;
+    const goal = this.step[1];
     await this.load(start, start);
     const firstSpeeds = await this.speedsAt([start, (start + goal) / 2, goal]);
-    const situation: Situation = {
-      equation,
-      level,
-      start,
-      step: [this.timetable.timeAfter(totals.steps), goal],
-      output: this.timetable.timeAfter(this.timetable.stopAfter(totals.steps)),
-      diffusivity: this.diffusivity,
-      strainRate: this.diffusivity > 0 ? probes.strainRate(start) || 0 : 0,
-      speeds: firstSpeeds,
-    };
-    const length = await chooseStepLength(situation, this.pace, this.sides);
+    const length = await this.chooseLength(firstSpeeds);
     const candidates = this.candidates(length.longest, length.end);
     await this.load(start, start);
     const step = candidates.timeAfter(1) - start;
-    const spread = this.diffusivity * Math.max(step + totals.diffusionLag, totals.lifetime);
-    const held = spread > 0 ? this.sides.held(start, spread) : undefined;
-    const courant = equation.follows ? 0 : step * probes.courantRate(start, firstSpeeds?.fastest ?? 0);
-    const outruns = courant > TUNING.outrun && (!firstSpeeds || totals.lifetime < 2 * step);
-    const isSingle = outruns || this.pace.needsEveryVisit;
+    const held = shareLists(plans.map((plan) => plan.held(Math.max(step + totals.diffusionLag, totals.lifetime))));
+    const courant = system.follows ? 0 : step * probes.courantRate(start, fastestOf(firstSpeeds));
+    const outruns = courant > TUNING.outrun && (!firstSpeeds.some(Boolean) || totals.lifetime < 2 * step);
+    const isSingle =
+      outruns || paces.some((pace) => pace.needsEveryVisit) || plans.some(({ fixed }) => fixed.held.length > 0);
     const most = isSingle
       ? 1
       : Math.min(this.mostSteps(step), TUNING.travel / courant, length.longestSpan / step + 1e-6);
@@ -123,6 +124,18 @@ class Planner {
     await this.load(start, end);
     const speeds = steps > 1 ? await this.speedsAt([...times, (start + goal) / 2, goal]) : firstSpeeds;
     const [least, greatest] = probes.divergence(start, end);
+    const leastScales = paces.map((pace) => pace.leastScale([start, end], steps));
+    // Strang splitting, in which the half steps of diffusion on either side of a step's end are taken as one.
+    const even = (end - start) / steps;
+    const windows = times
+      .slice(0, -1)
+      .map((time, k): [number, number] =>
+        k === 0 ? [start - totals.diffusionLag, totals.diffusionLag + even / 2] : [time - even / 2, even],
+      );
+    const inflows = new Map<Side, Cell[]>();
+    for (const [side, cells] of paces.flatMap((pace) => [...pace.inflowCells([start, end], steps)])) {
+      inflows.set(side, [...(inflows.get(side) ?? []), ...cells]);
+    }
     return {
       start,
       end,
@@ -131,38 +144,66 @@ class Planner {
       substeps,
       accurate,
       outruns,
-      leastScale: this.pace.leastScale([start, end], steps),
-      speeds,
-      diffusion: this.diffusionOver((end - start) / steps, stretches),
-      held,
-      dilates: Math.max(-least, greatest) * (end - start) > 1e-7,
+      leastScales,
+      accounts: this.accountsWith(leastScales),
+      tracers: plans.map((plan, k) => ({
+        speeds: speeds[k],
+        held: held[k],
+        diffusion: plan.diffusionOver(windows, [1, ...stretches]),
+      })),
+      dilates: takesDifferences(system) || Math.max(-least, greatest) * (end - start) > 1e-7,
       convergence: -least,
-      boundary: await planBoundaryQuadrature(equation, level, {
-        times,
-        fluxSpeed: speeds?.fastest ?? 0,
-        inflows: this.pace.inflowCells([start, end], steps),
-      }),
+      boundary: await planBoundaryQuadrature(system, levels, { times, fluxSpeed: fastestOf(speeds), inflows }),
     };
   }
 
   private async load(from: number, to: number): Promise<void> {
-    if (this.equation.flow instanceof GridFlow) await this.equation.flow.load(from, to);
+    if (this.system.flow instanceof GridFlow) await this.system.flow.load(from, to);
   }
 
-  /** The speeds of every value that the span can meet, those that enter included. */
-  private async speedsAt(times: readonly number[]): Promise<Speeds | undefined> {
-    const { fluxSlopes, frame } = this.equation;
-    if (!fluxSlopes) return undefined;
-    const range = union(rangeOf(this.state.level.values), await this.sides.range(times));
-    return new Speeds(fluxSlopes, frame, range, this.start, this.shockSpacing, this.diffusivity);
+  private speedsAt(times: readonly number[]): Promise<(Speeds | undefined)[]> {
+    return Promise.all(this.plans.map((plan) => plan.speedsAt(times)));
+  }
+
+  /** The shortest that any tracer asks for. */
+  private async chooseLength(speeds: readonly (Speeds | undefined)[]): Promise<StepLength> {
+    const { start, step, timetable, state } = this;
+    const output = timetable.timeAfter(timetable.stopAfter(state.totals.steps));
+    const strainRate = this.diffuses ? this.probes.strainRate(start) || 0 : 0;
+    const least = { longest: Infinity, end: Infinity, longestSpan: Infinity };
+    for (const [k, { equation, level, diffusivity, sides, fixed }] of this.plans.entries()) {
+      await this.load(start, start);
+      const own = { equation, level, diffusivity, sides, fixed, pace: this.paces[k], speeds: speeds[k] };
+      const shares = diffusionShares(equation, level, [start, step[1]]);
+      const length = await chooseStepLength({ ...own, shares, levels: state.levels, start, step, output, strainRate });
+      for (const name of ['longest', 'end', 'longestSpan'] as const) least[name] = Math.min(least[name], length[name]);
+    }
+    return least;
+  }
+
+  private accountsWith(leastScales: readonly number[]): readonly Account[] {
+    const { levels, accounts } = this.state;
+    if (levels.length === 1) return accounts;
+    const known = levels.map(({ bounds }, k) =>
+      Math.max(scaleOf(bounds), leastScales[k], accounts[k].leastScale / TUNING.faintestShare),
+    );
+    const sizes = foreseeSizes(this.system, levels, this.start, known);
+    return accounts.map((account, k) => ({ ...account, leastScale: TUNING.faintestShare * sizes[k] }));
   }
 
   private candidates(longestStep: number, latest: number): Candidates {
-    const { start, timetable } = this;
-    const { flow } = this.equation;
+    const { start, timetable, system } = this;
+    const { flow } = system;
     const { steps } = this.state.totals;
-    const goal = timetable.timeAfter(steps + 1);
-    const horizon = flow instanceof GridFlow ? flow.horizon(start) : Infinity;
+    const goal = this.step[1];
+    const instant = instantOf(system);
+    const puff = Math.min(
+      ...system.tracers.flatMap(({ puffs }) => puffs.map(({ time }) => (time > start + instant ? time : Infinity))),
+    );
+    const horizon = Math.min(
+      flow instanceof GridFlow ? flow.horizon(start) : Infinity,
+      puff < goal - instant ? puff : puff + instant,
+    );
     const end = Math.min(goal, horizon, latest);
     const parts = Math.max(1, Math.ceil((end - start) / longestStep));
     const within = (k: number): number => (k === parts ? end : start + (k * (end - start)) / parts);
@@ -175,13 +216,13 @@ class Planner {
     return { parts, count: parts * Math.max(1, wholeSteps), timeAfter };
   }
 
-  /** The steps that the terms allow, and that experience with this field does. */
+  /** The steps that the terms allow, and that experience with these fields does. */
   private mostSteps(step: number): number {
-    const { follows, flow, flux, source, laplacianStencil } = this.equation;
+    const { follows, flow, tracers, laplacianStencil, conservative } = this.system;
     // A source takes the values beyond the table of speeds, and the explicit form needs a mesh that has not moved.
-    if ((flux && source) || (laplacianStencil && follows && flow)) return 1;
+    if (tracers.some(({ flux, source }) => flux && source) || (laplacianStencil && follows && flow)) return 1;
     // Following nodes hold a field that is only carried as well as they ever did.
-    if (follows && !source && this.diffusivity === 0) return TUNING.mostSteps;
+    if (follows && !conservative && !tracers.some(({ source }) => source) && !this.diffuses) return TUNING.mostSteps;
     return Math.min(TUNING.mostSteps, this.state.totals.lifetime / step + 1e-6);
   }
 
@@ -189,11 +230,11 @@ class Planner {
   private async march(
     { parts, count, timeAfter }: Candidates,
     most: number,
-    held?: Int32Array,
+    held: readonly (Int32Array | undefined)[],
   ): Promise<{ steps: number; substeps: number; accurate: boolean; stretches: number[] }> {
-    const { equation, start, probes, diffusivity } = this;
-    const mostStretch = diffusivity > 0 ? TUNING.stretchWithDiffusion : TUNING.stretch;
-    const mostSubsteps = Math.min(MOST_SUBSTEPS, MOST_WORK / this.state.level.mesh.count);
+    const { system, start, probes, diffuses } = this;
+    const mostStretch = diffuses ? TUNING.stretchWithDiffusion : TUNING.stretch;
+    const mostSubsteps = Math.min(MOST_SUBSTEPS, MOST_WORK / this.state.levels[0].mesh.count);
     const taken: ReturnType<FlowProbes['step']>[] = [];
     for (let k = 0; k === 0 || k + 1 <= most; k++) {
       try {
@@ -209,12 +250,12 @@ class Planner {
     }
 
     let steps = taken.length;
-    if (steps > 1 && equation.follows && equation.flow) {
-      const ends = taken.map((_, k) => timeAfter(k + 1));
-      steps = await this.sides.stepsAllowed(start, ends, this.maxSpacing, diffusivity > 0, held);
+    for (const [k, { sides, diffusivity }] of (system.follows && system.flow ? this.plans : []).entries()) {
+      const ends = Array.from({ length: steps }, (_, before) => timeAfter(before + 1));
+      if (steps > 1) steps = await sides.stepsAllowed(start, ends, this.maxSpacing, diffusivity > 0, held[k]);
     }
     if (steps > 1) {
-      const onset = this.pace.onsetWithin([start, timeAfter(steps)]);
+      const onset = Math.min(...this.paces.map((pace) => pace.onsetWithin([start, timeAfter(steps)])));
       while (steps > 1 && timeAfter(steps) > onset) steps--;
     }
     // Spans end with a step of the user's if they can, and the last ones before an output are equal.
@@ -222,15 +263,5 @@ class Planner {
     const left = (steps >= parts ? count : Math.min(count, parts)) / unit;
     steps = unit * Math.ceil(left / Math.ceil(left / Math.floor(steps / unit)));
     return { ...taken[steps - 1], steps, stretches: taken.slice(0, steps - 1).map((step) => step.stretch) };
-  }
-
-  /** Strang splitting, in which the half steps of diffusion on either side of a step's end are taken as one. */
-  private diffusionOver(step: number, stretches: readonly number[]): TimeSpan['diffusion'] {
-    const { diffusivity, equation } = this;
-    const { level, totals } = this.state;
-    if (diffusivity === 0) return undefined;
-    const plan = (duration: number, by: number): ReturnType<typeof planDiffusion> =>
-      planDiffusion(level, diffusivity * duration, spectralRadiusOf(level, by), equation.laplacianStencil !== null);
-    return [plan(totals.diffusionLag + step / 2, 1), ...stretches.map((stretch) => plan(step, stretch))];
   }
 }

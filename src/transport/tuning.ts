@@ -53,6 +53,14 @@ export const TUNING = {
   /** A following node goes within this many target spacings of a side, where it would make slivers. Not varied. */
   sideMargin: 0.3,
 
+  // Shores.
+
+  /** Nodes on a shore are at least this many target spacings apart, and at most twice that. */
+  shoreSpacing: 0.8,
+  /** Others keep this many away from it, and new ones a little more, lest they be removed again. */
+  shoreMargin: 0.45,
+  shoreClearance: 0.55,
+
   // The limiter.
 
   /** An extreme between nodes exceeds them by at most this many bulges. The hill has 0.57% at 0, and the same at 4. */
@@ -83,6 +91,9 @@ export const TUNING = {
   ownCourant: 4.5,
   /** A reaction's rate times the step that it chooses under diffusion. The front has 0.26% at 1, and 0.024% at 0.06. */
   reactionPerStep: 0.25,
+
+  /** With stations or maps, the steps in which a feature passes a place. */
+  recordsInAWidth: 4,
 
   // Visits.
 
@@ -123,6 +134,18 @@ export const TUNING = {
   travelInASource: 0.25,
   /** The default least spacing is at most a feed's width over this. The mass of a disc is up to 1% off at 16. */
   spacingsAcrossAFeed: 40,
+
+  /** A point that is released at once starts with this share of the spread that it has at the next output. */
+  youngestPuff: 1e-3,
+
+  // Amounts, and several tracers.
+
+  /** What crosses the boundary is known this many times worse, for each unit of mass, than the field. */
+  crossingDoubt: 10,
+  /** A reacting field is corrected by at most this share of itself at a visit. */
+  mostRestored: 0.02,
+  /** A tracer is resolved until it has fallen to this share of its greatest size. */
+  faintestShare: 1e-6,
 
   // Sides.
 

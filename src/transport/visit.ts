@@ -1,5 +1,6 @@
 import {
   addTallies,
+  changesOnPaths,
   NO_STENCILS,
   type Parcels,
   type PendingValues,
@@ -17,29 +18,29 @@ import type { Mesh } from '../geometry/mesh/mesh.js';
 import { union } from '../geometry/range.js';
 import { onBoundary } from '../geometry/region/rectangle.js';
 import { gather, gatherPoints, indicesWhere, sequence } from '../numerics/arrays.js';
-import { type Adaption, type Columns, fill, type Inheritance, type Target } from './adapt/adaption.js';
+import { type Adaption, fill, type Inheritance, type Target } from './adapt/adaption.js';
 import type { Focus } from './adapt/spacing.js';
-import type { Equation } from './equation.js';
+import type { System } from './equation.js';
 import { Delivery } from './forcing/delivery.js';
 import type { Unresolved } from './forcing/feed.js';
 import { gainLimiter } from './forcing/gain-limiter.js';
 import { searchForMarks } from './forcing/search.js';
-import type { Level } from './level.js';
+import { type Columns, columnsOf, type Level, type Levels } from './level.js';
 import type { Phases } from './phases.js';
 import type { PlannedSpan } from './span.js';
 import type { State } from './state.js';
 import { TUNING } from './tuning.js';
 
-/** What the controller makes of some steps of a span. */
+/** What the controller makes of some steps of a span. Its lists have an entry for each tracer. */
 export interface Visited {
-  readonly level: Level;
-  readonly sums: Sums;
+  readonly levels: Levels;
+  readonly sums: readonly Sums[];
   /** All that were solved, in the steps and for the new nodes. */
   readonly stencils: StencilTally;
   /** The indicated error of the nodes as they were found, over what adapted ones can reach, if it was measured. */
   readonly decay?: number;
-  readonly delivery: Delivery;
-  readonly unresolved: readonly Unresolved[];
+  readonly deliveries: readonly Delivery[];
+  readonly unresolved: readonly (readonly Unresolved[])[];
 }
 
 /** The integral of the indicators' size, over what it would be at the target spacings. A floor is added to both. */
@@ -55,43 +56,50 @@ function decayOf({ indicators, areas, spacings, targetSpacing, scale, mesh }: Le
 }
 
 /** Stretching alone makes following nodes look worse, though it costs them no accuracy. */
-export function aimedDecay({ follows, flow, source }: Equation): number {
-  return follows && flow && !source ? TUNING.followingDecay : TUNING.aimedDecay;
+export function aimedDecay({ follows, flow, tracers }: System): number {
+  return follows && flow && !tracers.some(({ source }) => source) ? TUNING.followingDecay : TUNING.aimedDecay;
 }
 
-/** The controller's visit to a field that a backend holds: it reads it, indicates its errors, and adapts the nodes. */
+/** The controller's visit to the fields that a backend holds: it reads them, indicates their errors, and adapts the nodes. */
 export class Visit implements Target {
   readonly time: number;
-  readonly focus?: Focus;
-  private readonly old: Level;
-  private readonly delivery: Delivery;
+  readonly foci: readonly Focus[];
+  private readonly old: Levels;
+  private readonly deliveries: Delivery[];
   private limited = (pending: PendingValues): PendingValues => pending;
   private stencils = NO_STENCILS;
 
   constructor(
-    private readonly tools: { readonly equation: Equation; readonly adaption: Adaption; readonly phases: Phases },
-    private readonly state: State,
+    private readonly tools: { readonly system: System; readonly adaption: Adaption; readonly phases: Phases },
+    state: State,
     private readonly span: PlannedSpan,
     private readonly resident: ResidentField,
     private readonly steps: number,
   ) {
     this.time = timeAfter(span, steps);
-    this.old = state.level;
-    this.delivery = new Delivery(tools.equation, state, span, steps, [span.start, this.time]);
-    this.focus = this.delivery.focus;
+    this.old = state.levels;
+    this.deliveries = tools.system.tracers.map(
+      (equation) => new Delivery(equation, state, span, steps, [span.start, this.time]),
+    );
+    this.foci = this.deliveries.flatMap(({ focus }) => focus ?? []);
   }
 
   async run(): Promise<Visited> {
-    const { equation, adaption } = this.tools;
-    const { diffusion, boundary } = this.span;
-    const { delivery } = this;
+    const { system, adaption } = this.tools;
+    const { span, deliveries } = this;
     const { mesh, sums, decay } = await this.renewNodes();
     // A field that only spreads shows nothing on the new nodes that the old ones did not.
+    const onlySpreads = span.tracers.every(({ diffusion }) => diffusion) && !changesOnPaths(system, span);
     const isForeseen =
-      diffusion && !equation.source && !this.focus && !boundary && (decay ?? Infinity) < aimedDecay(equation);
-    const concluded = await adaption.conclude(mesh, this, isForeseen ?? false);
-    const found = await searchForMarks(adaption, concluded, this, delivery.probes);
-    return { ...found, sums, stencils: addTallies(this.stencils, sums.stencils), decay, delivery };
+      onlySpreads && this.foci.length === 0 && !span.boundary && (decay ?? Infinity) < aimedDecay(system);
+    const concluded = await adaption.conclude(mesh, this, isForeseen);
+    const found = await searchForMarks(
+      adaption,
+      concluded,
+      this,
+      deliveries.map(({ probes }) => probes),
+    );
+    return { ...found, sums, stencils: this.stencils, decay, deliveries };
   }
 
   async at(points: Float64Array): Promise<Samples> {
@@ -99,24 +107,28 @@ export class Visit implements Target {
   }
 
   /** Advection keeps the range for ever. Diffusion and sources may shrink it, and then the bounds follow closely. */
-  bounds(range: Interval): Interval {
-    return boundsAfter(this.old, range, this.state.totals.diffusion > 0 || this.tools.equation.source !== null);
+  bounds(range: Interval, tracer: number): Interval {
+    const { source, conservative } = this.tools.system.tracers[tracer];
+    const shrinks =
+      this.span.tracers[tracer].diffusion !== undefined || source !== null || (conservative && this.span.dilates);
+    return boundsAfter(this.old[tracer], range, shrinks);
   }
 
-  /** What the backend handed over ends here, so that the next level can have its memory. */
+  /** What the backend handed over ends here, so that the next levels can have its memory. */
   private async renewNodes(): Promise<Pick<Visited, 'sums' | 'decay'> & { mesh: Mesh }> {
-    const { equation, adaption, phases } = this.tools;
+    const { system, adaption, phases } = this.tools;
     const { old, resident } = this;
-    const moves = equation.follows && equation.flow !== null;
+    const moves = system.follows && system.flow !== null;
     phases.enter('advance');
     // The nodes that stay take their values from upstream.
-    const staying = moves ? old.mesh.boundary : sequence(0, equation.follows ? 0 : old.mesh.count);
-    const [{ parcels, ...sums }, pending] = await Promise.all([
+    const staying = moves ? old[0].mesh.boundary : sequence(0, system.follows ? 0 : old[0].mesh.count);
+    const [advanced, pending] = await Promise.all([
       resident.advance(this.steps),
-      resident.sample(gatherPoints(old.mesh.points, staying)),
+      resident.sample(adaption.placesOf(old[0].mesh, staying)),
     ]);
-    const isSharp = this.delivery.probes.some(({ feed }) => !feed.side);
-    if (isSharp) this.limited = gainLimiter(equation, old, this.span, parcels) ?? this.limited;
+    const { parcels, sums } = this.counted(advanced);
+    const sharp = this.deliveries.map(({ probes }) => probes.some(({ feed }) => !feed.side));
+    this.limited = gainLimiter(system, old, this.span, sharp, parcels) ?? this.limited;
     if (this.span.outruns) {
       const inherit = async (points: Float64Array): Promise<Inheritance> => this.inherit(await resident.sample(points));
       return { mesh: await adaption.pursue(old, this.inherit(pending), inherit), sums };
@@ -130,30 +142,32 @@ export class Visit implements Target {
   }
 
   /** Indicates the errors of the nodes as they were found, and keeps those that are needed. */
-  private thin(moved: Mesh | null, { values, sources, dilation }: Parcels | Samples): { mesh: Mesh; decay: number } {
+  private thin(moved: Mesh | null, { tracers }: Parcels | Samples): { mesh: Mesh; decay: number } {
     const { adaption } = this.tools;
-    const found = moved
-      ? adaption.freeze(moved, this)
-      : adaption.revalue(this.old, { values, sources, dilation }, this);
-    return { decay: decayOf(found, adaption.forecast.nodeCountRatio), mesh: adaption.thin(found) };
+    const found = moved ? adaption.freeze(moved, this) : adaption.revalue(this.old, tracers, this);
+    const decay = Math.max(...found.map((level) => decayOf(level, adaption.forecast.nodeCountRatio)));
+    return { decay, mesh: adaption.thin(found) };
   }
 
-  private counted(samples: Samples): Samples {
-    this.stencils = addTallies(this.stencils, samples.stencils);
-    return samples;
+  private counted<T extends Pick<Samples, 'stencils'>>(result: T): T {
+    this.stencils = addTallies(this.stencils, result.stencils);
+    return result;
   }
 
   private inherit(pending: PendingValues): Inheritance {
     const { feet, triangles, begin } = this.limited(pending);
-    const { mesh, targetSpacing: oldSpacing, indicators: oldIndicators } = this.old;
+    const [{ mesh, targetSpacing: oldSpacing }] = this.old;
     const targetSpacing = new Float64Array(triangles.length);
-    const indicators = new Float64Array(triangles.length);
+    const nearest = new Int32Array(triangles.length);
     for (let i = 0; i < triangles.length; i++) {
       targetSpacing[i] = linearAt(mesh, triangles[i], oldSpacing, feet[2 * i], feet[2 * i + 1]);
-      indicators[i] = oldIndicators[mesh.corners[triangles[i]]];
+      nearest[i] = mesh.corners[triangles[i]];
     }
     return {
-      columns: { targetSpacing, indicators },
+      columns: {
+        targetSpacing,
+        tracers: this.old.map(({ indicators }) => ({ indicators: gather(indicators, nearest) })),
+      },
       begin: async (isNeeded) => {
         const finish = await begin(isNeeded);
         return async () => this.counted(await finish());
@@ -164,7 +178,7 @@ export class Visit implements Target {
   /** Joins up the inner nodes where the flow has left them, and the boundary's, which come first, where they were. */
   private movedMesh(parcels: Parcels, boundary: Int32Array, onSides: Columns): Mesh {
     const { adaption, phases } = this.tools;
-    const { mesh, targetSpacing, indicators } = this.old;
+    const [{ mesh, targetSpacing }] = this.old;
     const { halfX, halfY } = mesh.box;
     phases.enter('triangulate');
     const inner = indicesWhere(mesh.count, (node) => {
@@ -176,7 +190,8 @@ export class Visit implements Target {
     kept.set(inner, boundary.length);
     const points = gatherPoints(parcels.points, kept);
     points.set(gatherPoints(mesh.points, boundary));
-    const columns = [parcels.values, targetSpacing, indicators, parcels.sources, parcels.dilation];
+    const tracers = parcels.tracers.map((own, k) => ({ ...own, indicators: this.old[k].indicators }));
+    const columns = columnsOf({ targetSpacing, tracers }, targetSpacing);
     const moved = triangulate(
       mesh.box,
       points,

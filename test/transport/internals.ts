@@ -1,21 +1,24 @@
 import { prepare } from '../../src/scenario/prepare.js';
 import { Adaption } from '../../src/transport/adapt/adaption.js';
-import { seedLevel } from '../../src/transport/adapt/seed.js';
-import { buildEquation } from '../../src/transport/equation.js';
+import { seedLevels } from '../../src/transport/adapt/seed.js';
+import { buildSystem } from '../../src/transport/equation.js';
 import { Phases } from '../../src/transport/phases.js';
-import { single } from '../../src/transport/problem.js';
 
 /** A scenario's problem and its first nodes. `changes` are made to the problem. */
 export async function seeded(scenario, changes = {}) {
   const setup = await prepare(scenario, {}, () => {});
   const problem = { ...setup.problem, ...changes };
-  const equation = buildEquation(single(problem));
-  const { frame, settings } = equation;
+  const system = buildSystem(problem, () => {});
+  const { frame, settings } = system;
   const [minSpacing, maxSpacing] = [settings.nodes.minSpacing, settings.nodes.maxSpacing].map((h) => h * frame.y.scale);
-  const adaption = new Adaption(equation, { ...settings.nodes, minSpacing, maxSpacing, grading: 0.4 }, new Phases());
-  const at = async (points) => ({ values: await problem.tracers[0].initial(frame.toUser(points)) });
-  const level = await seedLevel(adaption, frame, { time: 0, at, bounds: (range) => range }, 1);
-  return { problem, equation, level, schedule: setup.schedule };
+  const adaption = new Adaption(system, { ...settings.nodes, minSpacing, maxSpacing, grading: 0.4 }, new Phases());
+  const at = async (points) => ({
+    tracers: await Promise.all(
+      problem.tracers.map(async ({ initial }) => ({ values: await initial(frame.toUser(points)) })),
+    ),
+  });
+  const levels = await seedLevels(adaption, { time: 0, at, bounds: (range) => range, mayVary: () => false }, 1);
+  return { problem, system, levels, schedule: setup.schedule };
 }
 
 /** Points that fill a frame evenly, but on no grid. */

@@ -3,12 +3,15 @@ import { selectGpu } from '../../src/backend/select.js';
 import { CpuTransport } from '../../src/backend/transport/cpu/backend.js';
 import { GpuTransport } from '../../src/backend/transport/gpu/backend.js';
 import { valuesOf } from '../../src/backend/transport/types.js';
+import { parseFormula } from '../../src/formula/parse.js';
 import { LIMITERS } from '../../src/index.js';
+import { inWaterOnly } from '../../src/transport/boundary/land.js';
 import { planSpan } from '../../src/transport/span.js';
-import { FIRST_TOTALS } from '../../src/transport/state.js';
+import { FIRST_ACCOUNT, FIRST_TOTALS } from '../../src/transport/state.js';
 import { gridOf, scatterIn, seeded } from './internals.js';
 import { largestDifference, SQUARE } from './support.js';
 
+const formula = (text) => parseFormula(text, { place: 'wind', variables: ['x', 'y', 't'] });
 const WAVE = '1.5 + sin(2*pi*x) * cos(2*pi*y)';
 const BASE = {
   domain: SQUARE,
@@ -34,6 +37,31 @@ const island = (x, y, t) =>
 const DEGREES = { size: 40, geographic: true, metresPerUnit: 1 / 40 };
 const ON_A_MAP = { domain: { x: [0, 40], y: [0, 40] }, initial: '1.5 + sin(x/6) * cos(y/6)', diffusion: 0.003 };
 
+const SEVERAL = {
+  initial: undefined,
+  tracers: {
+    a: { initial: WAVE, diffusion: '0.01 * (1 + x*y + t)', source: '-300*a*b + 200*c + x*t' },
+    b: {
+      initial: '1 + x*y',
+      diffusion: 0.004,
+      source: '-300*a*b + 200*c',
+      boundary: { left: { value: 1 }, top: 'wall' },
+    },
+    c: { initial: 'x + (y < 0.4)', source: '300*a*b - 200*c', halfLife: 0.5 },
+  },
+};
+const TWO_FLUXES = {
+  initial: undefined,
+  tracers: {
+    a: { initial: WAVE, flux: { x: 'a^2/8', y: '-a^3/30' }, diffusion: 0.002 },
+    b: { initial: '1 + x*y', source: 'a - b' },
+    c: { initial: '1 + sin(4*x)', flux: { x: '-c/4', y: 'c^2/8' }, diffusion: 0.002 },
+  },
+};
+const OBSTACLES = {
+  domain: { ...SQUARE, solid: 'hypot(x - 0.5, y - 0.5) < 0.13 || (abs(x - 0.2) < 0.01 && y < 0.3)' },
+};
+
 const sides = (kind) => ({ boundary: { x: kind, y: kind } });
 const BOUNDARIES = ['open', 'periodic', 'wall'];
 const CASES = [
@@ -53,35 +81,52 @@ const CASES = [
     { ...ON_A_MAP, nodes: { max: 1000, minSpacing: 0.8, motion } },
     { velocity: gridOf(21, [0, 0.015, 0.05], island, DEGREES) },
   ]),
+  ...[BASE, FOLLOWING].flatMap(({ nodes }) => [
+    [`stiffly coupled tracers on nodes set to ${nodes.motion}`, { ...SEVERAL, nodes }],
+    [
+      `an amount among obstacles on nodes set to ${nodes.motion}`,
+      { ...OBSTACLES, nodes, form: 'conservative', diffusion: 0.01 },
+    ],
+  ]),
+  ['tracers with fluxes of their own', TWO_FLUXES],
+  [
+    'an amount in currents and wind by a shore',
+    { ...ON_A_MAP, nodes: { max: 1000, minSpacing: 0.8 }, form: 'conservative', source: '-u' },
+    {
+      velocity: gridOf(21, [0, 0.015, 0.05], island, DEGREES),
+      addedVelocity: { x: formula('sin(y/9)'), y: formula('t - 0.3') },
+    },
+  ],
 ];
 
 test.each(CASES)('the shaders and the TypeScript agree on %s', async (_, changes, problemChanges = {}) => {
-  const { problem, equation, level, schedule } = await seeded({ ...BASE, ...changes }, problemChanges);
-  const totals = { ...FIRST_TOTALS, diffusion: problem.diffusion ?? 0, lifetime: 1 };
-  const planned = await planSpan(equation, { level, totals }, schedule);
+  const { system, levels, schedule } = await seeded({ ...BASE, ...changes }, problemChanges);
+  const accounts = system.tracers.map(({ diffusion = 0 }) => ({ ...FIRST_ACCOUNT, diffusion }));
+  const planned = await planSpan(system, { levels, accounts, totals: { ...FIRST_TOTALS, lifetime: 1 } }, schedule);
   // The controller would visit some of these after every step, and a backend must be able to go on all the same.
-  const { start, end, diffusion } = planned;
-  const twice = { steps: 2, end: 2 * end - start, diffusion: diffusion && [diffusion[0], diffusion[0]] };
-  const span = planned.steps > 1 ? planned : { ...planned, ...twice };
-  await equation.flow?.load?.(start, span.end);
+  const { start, end } = planned;
+  const tracers = planned.tracers.map((own) => ({
+    ...own,
+    diffusion: own.diffusion && [own.diffusion[0], own.diffusion[0]],
+  }));
+  const span = planned.steps > 1 ? planned : { ...planned, steps: 2, end: 2 * end - start, tracers };
+  await system.flow?.load?.(start, span.end);
 
-  const points = scatterIn(equation.frame, 1500);
+  const points = inWaterOnly(system, scatterIn(system.frame, 1500));
   const results = [];
-  for (const backend of [
-    new CpuTransport(equation),
-    new GpuTransport(await selectGpu({ backend: 'webgpu' }), equation),
-  ]) {
-    const resident = await backend.load(level, span);
-    const advanced = await resident.advance(span.steps);
+  for (const backend of [new CpuTransport(system), new GpuTransport(await selectGpu({ backend: 'webgpu' }), system)]) {
+    const resident = await backend.load(levels, span);
+    const { parcels, sums } = await resident.advance(span.steps);
     const pending = await resident.sample(points);
-    const { stencils, ...samples } = await valuesOf(pending);
-    const { parcels, inflow, outflow, exchanged, sources, dilation } = advanced;
-    const moved = Object.fromEntries(
-      Object.entries(parcels ?? {}).map(([name, column]) => [`parcels' ${name}`, column]),
-    );
+    const samples = await valuesOf(pending);
+    const columns = { feet: pending.feet, places: parcels?.points ?? [] };
     const sum = (masses) => masses.reduce((a, b) => a + b, 0);
-    const budget = [sum(inflow), sum(outflow), exchanged, sources, dilation].map((mass) => mass / span.end);
-    results.push({ stencils, columns: { ...samples, feet: pending.feet, ...moved, budget } });
+    for (const [k, { inflow, outflow, exchanged, sources, dilation }] of sums.entries()) {
+      columns[`budget ${k}`] = [sum(inflow), sum(outflow), exchanged, sources, dilation].map((mass) => mass / span.end);
+      for (const [name, column] of Object.entries(samples.tracers[k])) columns[`${name} ${k}`] = column;
+      for (const [name, column] of Object.entries(parcels?.tracers[k] ?? {})) columns[`parcels' ${name} ${k}`] = column;
+    }
+    results.push({ stencils: samples.stencils, columns });
     await backend.dispose();
   }
 
@@ -91,7 +136,7 @@ test.each(CASES)('the shaders and the TypeScript agree on %s', async (_, changes
     largestDifference(cpu.columns[name], gpu.columns[name]),
   ]);
   expect(differences.filter(([, difference]) => !(difference < 1e-4))).toEqual([]);
-  expect(largestDifference(cpu.columns.values, gpu.columns.values)).toBeGreaterThan(1e-10);
+  expect(largestDifference(cpu.columns['values 0'], gpu.columns['values 0'])).toBeGreaterThan(1e-10);
   expect(Math.abs(gpu.stencils.total / cpu.stencils.total - 1)).toBeLessThan(0.01);
   expect(gpu.stencils.redoneInF64).toBeLessThan(5);
 });

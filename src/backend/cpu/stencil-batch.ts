@@ -9,15 +9,16 @@ type CompiledSolver = Omit<WasmStencilSolver, 'builder'> & { readonly module: We
 
 const solvers = new Map<string, CompiledSolver>();
 
-function compile(spec: StencilSpec): CompiledSolver {
-  const { builder, ...sizes } = wasmStencilSolver({ ...spec, columns: 1, smoothed: false, measure: 'amplification' });
+function compile(spec: StencilSpec, columns: number): CompiledSolver {
+  const { builder, ...sizes } = wasmStencilSolver({ ...spec, columns, smoothed: false, measure: 'amplification' });
   return { ...sizes, module: compileModule({ solve: builder }) };
 }
 
 /** A batch with memory of its own. The code is compiled once for each kind of stencil. */
-export function createStencilBatch(spec: StencilSpec): StencilBatch {
-  const solver = solvers.get(kindKey(spec)) ?? compile(spec);
-  solvers.set(kindKey(spec), solver);
+export function createStencilBatch(spec: StencilSpec, columns = 1): StencilBatch {
+  const key = `${kindKey(spec)}, ${columns}`;
+  const solver = solvers.get(key) ?? compile(spec, columns);
+  solvers.set(key, solver);
   const { lanes, inputBytes, outputBytes } = solver;
 
   const layout = new MemoryLayout();
@@ -27,8 +28,8 @@ export function createStencilBatch(spec: StencilSpec): StencilBatch {
   const memory = createMemory(layout.bytes);
   const solveLanes = instantiate(solver.module, memory).solve;
 
-  const results = new Float64Array(memory.buffer, resultsAt, 2 * CAPACITY);
-  const output = new Float64Array(CAPACITY);
+  const results = new Float64Array(memory.buffer, resultsAt, (1 + columns) * CAPACITY);
+  const output = new Float64Array(columns * CAPACITY);
   const amplification = new Float64Array(CAPACITY);
   const failed = new Uint8Array(CAPACITY);
   const limit = MAX_AMPLIFICATION[spec.functional];
@@ -43,8 +44,8 @@ export function createStencilBatch(spec: StencilSpec): StencilBatch {
         solveLanes(inputAt + s * inputBytes, resultsAt + s * outputBytes, scratchAt, spec.epsilon);
       }
       for (let s = 0; s < count; s++) {
-        amplification[s] = results[2 * s];
-        output[s] = results[2 * s + 1];
+        amplification[s] = results[(1 + columns) * s];
+        for (let k = 0; k < columns; k++) output[columns * s + k] = results[(1 + columns) * s + 1 + k];
         failed[s] = amplification[s] <= limit ? 0 : 1;
       }
     },

@@ -9,6 +9,8 @@ import { canShareMemory } from './thread.js';
 /** A thread takes this many groups of lanes at a time, until none are left. */
 const GROUPS_AT_ONCE = 8;
 const CAPACITY = 24_576;
+/** Stencils with many columns take more memory, and longer to gather, so fewer wait at once. */
+const LEAST_CAPACITY = 9216;
 /** Fewer stencils than this do not repay the waking of another thread. */
 const STENCILS_PER_THREAD = 512;
 /** A batch's counter fills a cache line. */
@@ -25,8 +27,8 @@ interface Solver {
 const compiled = new Map<string, Solver>();
 
 /** Its function `solveAll(scratch, epsilon, counter, input, output, end)` shares a batch among all who call it. */
-function compile(spec: StencilSpec): Solver {
-  const solver = wasmStencilSolver({ ...spec, columns: 1, smoothed: false, measure: 'amplification' });
+function compile(spec: StencilSpec, columns: number): Solver {
+  const solver = wasmStencilSolver({ ...spec, columns, smoothed: false, measure: 'amplification' });
   const { lanes, inputBytes, outputBytes, scratchBytes } = solver;
   const f = new FunctionBuilder(['i32', 'f64', 'i32', 'i32', 'i32', 'i32']);
   const [scratch, epsilon, counter, input, output, end] = f.parameters;
@@ -44,22 +46,25 @@ function compile(spec: StencilSpec): Solver {
 
 /** Slots for planar stencils. Other threads solve a batch of them while this one goes on with something else. */
 export class StencilQueue {
-  readonly capacity = CAPACITY;
+  readonly capacity: number;
   /** A batch must start at a multiple of this. */
   readonly lanes: number;
-  /** Node j of slot s starts at 3 (s size + j): its offset from the query, then its value. */
+  /** Node j of slot s starts at (2 + columns) (s size + j): its offset from the query, then its values. */
   readonly input: Float64Array;
   private readonly output: Float64Array;
   private readonly program: ParallelProgram;
 
   constructor(
     private readonly spec: StencilSpec,
+    readonly columns: number,
     threads?: number,
   ) {
-    const solver = compiled.get(kindKey(spec)) ?? compile(spec);
-    compiled.set(kindKey(spec), solver);
+    const key = `${kindKey(spec)}, ${columns}`;
+    const solver = compiled.get(key) ?? compile(spec, columns);
+    compiled.set(key, solver);
+    this.capacity = columns > 2 ? LEAST_CAPACITY : CAPACITY;
     const layout = new MemoryLayout();
-    const sizes = [MOST_BATCHES * COUNTER_BYTES, CAPACITY * solver.inputBytes, 16 * CAPACITY];
+    const sizes = [MOST_BATCHES * COUNTER_BYTES, this.capacity * solver.inputBytes, 8 * (1 + columns) * this.capacity];
     const [, input, output] = sizes.map((bytes) => layout.reserve(bytes));
     const { module, scratchBytes: slotBytes } = solver;
     this.program = new ParallelProgram({
@@ -90,8 +95,9 @@ export class StencilQueue {
   }
 
   /** NaN where the system is singular or its weights are huge. */
-  result(slot: number): number {
-    return this.output[2 * slot] <= MAX_AMPLIFICATION[this.spec.functional] ? this.output[2 * slot + 1] : Number.NaN;
+  result(slot: number, column: number): number {
+    const at = (1 + this.columns) * slot;
+    return this.output[at] <= MAX_AMPLIFICATION[this.spec.functional] ? this.output[at + 1 + column] : Number.NaN;
   }
 
   dispose(): void {

@@ -1,7 +1,8 @@
 import type { Formula } from '../../formula/formula.js';
 import type { Interval } from '../../geometry/domain.js';
 import type { Triangulation } from '../../geometry/mesh/triangulation.js';
-import type { Coast } from '../../geometry/region/coast.js';
+import type { Land } from '../../geometry/region/land.js';
+import type { Shore } from '../../geometry/region/shore.js';
 import type { Frame } from '../../geometry/surface/frame.js';
 import type { BackendName, StencilSpec } from '../stencil.js';
 import type { FormulaFlow, FormulaPair } from './flow/formula-flow.js';
@@ -12,8 +13,8 @@ export type Flow = FormulaFlow | GridFlow;
 
 /** What enters through open sides. */
 export interface Inflow {
-  /** Null where the values come from a table. */
-  readonly formula: Formula | null;
+  /** For each of SIDES. Null where the values come from a table. */
+  readonly formulas: readonly (Formula | null)[];
   /** The values at points of the boundary, each at its own time. */
   at(points: Float64Array, times: Float64Array): Promise<Float64Array>;
 }
@@ -41,26 +42,55 @@ export const NO_LIMITER: Limiter = {
   jumpFull: 1,
 };
 
-/** What stays the same through a run. Here and below, points are x, y pairs in the frame's coordinates. */
-export interface Model {
+/** What all the tracers share through a run. Here and below, points are x, y pairs in the frame's coordinates. */
+export interface Medium {
   readonly frame: Frame;
   readonly duration: Interval;
+  /** The user's time is this times the solver's: -1 in a backward run. */
+  readonly timeSign: number;
   readonly flow: Flow | null;
-  readonly flux: FormulaPair | null;
-  readonly source: Formula | null;
-  readonly inflow: Inflow;
-  readonly coast: Coast | null;
+  readonly land: Land | null;
+  /** The same, if the nodes are fitted to it. */
+  readonly shore: Shore | null;
+  /** True if a value falls along a path as the flow spreads. */
+  readonly conservative: boolean;
   /** True if the nodes move with the flow and keep their values, and false if they stay and take upstream ones. */
   readonly follows: boolean;
   readonly stencil: StencilSpec;
   /** Given if diffusion takes the explicit form. */
   readonly laplacianStencil: StencilSpec | null;
+}
+
+/** One tracer in its medium. */
+export interface TracerModel extends Medium {
+  /** Its place among the tracers. */
+  readonly index: number;
+  readonly flux: FormulaPair | null;
+  readonly source: Formula | null;
+  readonly inflow: Inflow;
+  /** A diffusion that varies, as a share of its greatest value. Tracers that have the same share one formula. */
+  readonly diffusionShare: Formula | null;
   readonly limiter: Limiter;
   /** Differences below this share of a field's scale count as none. */
   readonly flat: number;
 }
 
-/** Values on nodes. It never changes. */
+export interface Model extends Medium {
+  readonly tracers: readonly TracerModel[];
+}
+
+/** Whether any value changes along its path in a span. */
+export function changesOnPaths({ tracers, conservative }: Model, { dilates }: Pick<TimeSpan, 'dilates'>): boolean {
+  return (conservative && dilates) || tracers.some(({ source }) => source !== null);
+}
+
+/** The tracers whose values come from the same feet. A flux gives each its own. */
+export function pathGroups({ tracers }: Model): number[][] {
+  const all = [...tracers.keys()];
+  return tracers.some(({ flux }) => flux) ? all.map((tracer) => [tracer]) : [all];
+}
+
+/** A tracer's values on nodes. It never changes. The fields of a model share their mesh, weights and cut. */
 export interface Field {
   readonly mesh: Triangulation;
   readonly values: Float64Array;
@@ -70,7 +100,7 @@ export interface Field {
   readonly bounds: Interval;
   /** The size of the field's variation, against which differences are judged. */
   readonly scale: number;
-  /** 1 for each triangle that land divides. */
+  /** What land does to each triangle. */
   readonly cut: Uint8Array | null;
 }
 
@@ -101,6 +131,8 @@ export const SCAN_INTERVALS = 16;
 export interface Diffusion {
   /** eps tau. */
   readonly spread: number;
+  /** The middle of that stretch. */
+  readonly time: number;
   /** The bound on the eigenvalues of the Laplacian's matrix, on which the series rest. */
   readonly spectralRadius: number;
   /** Chebyshev coefficients of the heat kernel over half the time and all of it, and of its mean over the time. */
@@ -118,6 +150,19 @@ export interface BoundaryQuadrature {
   readonly normals: Float64Array;
   /** When each point is taken, as a share of the step. */
   readonly moments: Float64Array;
+  /** The number in SIDES of each point's side, or ON_SHORE. */
+  readonly sides: Uint8Array;
+}
+
+export const ON_SHORE = 4;
+
+/** What is a tracer's own in a span. */
+export interface TracerSpan {
+  readonly speeds?: SpeedTable;
+  /** Before each step. */
+  readonly diffusion?: readonly Diffusion[];
+  /** The nodes whose values diffusion leaves as they are, since the boundary holds them. */
+  readonly held?: Int32Array;
 }
 
 /** Equal steps on one set of nodes. Each diffuses and then advects. With no steps, only the first diffusion is done. */
@@ -127,14 +172,25 @@ export interface TimeSpan {
   readonly steps: number;
   /** Runge-Kutta steps in each step. */
   readonly substeps: number;
-  readonly speeds?: SpeedTable;
-  /** Before each step. */
-  readonly diffusion?: readonly Diffusion[];
-  /** The nodes on the sides whose values diffusion leaves as they are, since the inflow holds them. */
-  readonly held?: Int32Array;
+  readonly tracers: readonly TracerSpan[];
   readonly boundary?: BoundaryQuadrature;
   /** False if the flow is known to have no divergence. */
   readonly dilates: boolean;
+}
+
+/** Whether two stretches of diffusion on the same nodes have the same matrix. */
+export function sharesLaplacian(
+  model: Model,
+  span: TimeSpan,
+  ...[a, b]: { readonly tracer: number; readonly diffusion: Diffusion }[]
+): boolean {
+  const { diffusionShare } = model.tracers[a.tracer];
+  return (
+    a.diffusion.spectralRadius === b.diffusion.spectralRadius &&
+    span.tracers[a.tracer].held === span.tracers[b.tracer].held &&
+    diffusionShare === model.tracers[b.tracer].diffusionShare &&
+    (a.diffusion.time === b.diffusion.time || !diffusionShare?.uses('t'))
+  );
 }
 
 export function timeAfter({ start, end, steps }: TimeSpan, taken: number): number {
@@ -149,18 +205,22 @@ export interface StencilTally {
   readonly unsolved: number;
 }
 
-/** The solution at some points, at the end of the latest step. */
-export interface Samples {
+/** A tracer at some points, at the end of the latest step. */
+export interface TracerSamples {
   readonly values: Float64Array;
   /** What the source and the divergence added in that step, for each unit of area at its end. */
   readonly sources: Float64Array;
   readonly dilation: Float64Array;
+}
+
+export interface Samples {
+  readonly tracers: readonly TracerSamples[];
   readonly stencils: StencilTally;
 }
 
 /** Points that have been traced back, and whose values may still be on their way. */
 export interface PendingValues {
-  /** Where in the span's mesh the values come from, and the triangles there. */
+  /** Where in the span's mesh the first tracer's values come from, and the triangles there. */
   readonly feet: Float64Array;
   readonly triangles: Int32Array;
   /** Sets the work going, for the points still needed. The function that it returns completes it. */
@@ -172,11 +232,11 @@ export async function valuesOf(pending: PendingValues | Promise<PendingValues>):
 }
 
 /** Following nodes at the end of the latest step. One that has left the domain is NaN. */
-export interface Parcels extends Pick<Samples, 'values' | 'sources' | 'dilation'> {
+export interface Parcels extends Pick<Samples, 'tracers'> {
   readonly points: Float64Array;
 }
 
-/** A span's sums so far. */
+/** A tracer's sums in a span so far. */
 export interface Sums {
   /** The mass that left through each point of the boundary quadrature, and the mass that entered. */
   readonly outflow: Float64Array;
@@ -186,15 +246,16 @@ export interface Sums {
   /** Mass gained in all steps but the latest, whose gains are better summed on the adapted nodes. */
   readonly sources: number;
   readonly dilation: number;
-  readonly stencils: StencilTally;
 }
 
-export interface Advanced extends Sums {
+export interface Advanced {
+  readonly sums: readonly Sums[];
+  readonly stencils: StencilTally;
   /** Only if the nodes follow the flow, or there are no steps. */
   readonly parcels?: Parcels;
 }
 
-/** A field that a backend holds and advances through a span. Looking at it changes nothing. */
+/** The fields that a backend holds and advances through a span. Looking at them changes nothing. */
 export interface ResidentField {
   /** Goes on until this many steps of the span are taken. */
   advance(steps: number): Promise<Advanced>;
@@ -207,7 +268,7 @@ export interface ResidentField {
 export interface TransportBackend {
   readonly name: BackendName;
   readonly adapter: string;
-  load(field: Field, span: TimeSpan): Promise<ResidentField>;
+  load(fields: readonly Field[], span: TimeSpan): Promise<ResidentField>;
   dispose(): Promise<void>;
 }
 

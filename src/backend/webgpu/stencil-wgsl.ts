@@ -40,8 +40,15 @@ export function pivotsHold({ polynomialPivot, kernelPivot }: StencilProgram<stri
  * WGSL for `fn name(offsets, values) -> name_result`. Offsets run from the query to the nodes, in any unit. The result
  * holds the `value`; `trusted`, which is false where the stencil should be redone in f64; the `amplification`, as in
  * `StencilBatch`; and an estimate of the rounding `error`, typically twenty times too large.
+ *
+ * With `next`, the weights serve several columns. Its function `take` is given each value and its trust, and returns
+ * true if it has put another column in the variable `values`.
  */
-export function stencilSolverWgsl(spec: StencilSpec, name = 'solve_stencil'): string {
+export function stencilSolverWgsl(
+  spec: StencilSpec,
+  name = 'solve_stencil',
+  next?: { readonly take: string; readonly values: string },
+): string {
   const { size, dimension } = spec;
   if (size > MAX_FUNCTION_STENCIL) {
     throw new InputError(
@@ -56,7 +63,8 @@ export function stencilSolverWgsl(spec: StencilSpec, name = 'solve_stencil'): st
     query: new Array<string>(dimension).fill(machine.constant(0)),
     epsilon: machine.constant(spec.epsilon),
   });
-  const valueAt = (j: Index): string => `values[${wgslIndex(j)}]`;
+  if (next) writer.statement('loop {');
+  const valueAt = (j: Index): string => `${next?.values ?? 'values'}[${wgslIndex(j)}]`;
   const [value] = program.apply(valueAt);
   const error = machine.multiply(machine.constant(ROUNDING), program.sensitivity(valueAt));
   const { amplification } = program;
@@ -64,7 +72,8 @@ export function stencilSolverWgsl(spec: StencilSpec, name = 'solve_stencil'): st
   const limit = wgslNumber(MAX_AMPLIFICATION[spec.functional] / 2);
   const allowed = times(machine, TOLERANCE[spec.functional], program.inOriginalUnits(program.variation(valueAt)));
   writer.statement(`let trusted = ${pivotsHold(program)} && ${amplification} < ${limit} && ${error} <= ${allowed};`);
-  writer.statement(`return ${name}_result(${value}, trusted, ${amplification}, ${error});`);
+  const result = `return ${name}_result(${value}, trusted, ${amplification}, ${error});`;
+  writer.statement(next ? `if (!${next.take}(${value}, trusted)) { ${result} } }` : result);
 
   const point = dimension > 1 ? `vec${dimension}f` : 'f32';
   return `struct ${name}_result { value: f32, trusted: bool, amplification: f32, error: f32 }

@@ -1,9 +1,10 @@
+import { DRY } from '../region/land.js';
 import { nodesOnSide } from '../region/rectangle.js';
 import type { Frame } from '../surface/frame.js';
 import { NONE, previousEdge } from './half-edges.js';
 import type { Triangulation } from './triangulation.js';
 
-/** What lies between a spoke and the next: nothing, a triangle that land divides, or a whole one. */
+/** What lies between a spoke and the next: nothing but land, a triangle that land divides, or a whole one. */
 export const NO_WEDGE = 0;
 const CUT_WEDGE = 1;
 export const WEDGE = 2;
@@ -43,7 +44,6 @@ function imagesOf(frame: Frame, { points, boundary }: Triangulation): Map<number
   return images;
 }
 
-/** `cut` has 1 for each triangle that land divides. */
 export function buildFans(frame: Frame, mesh: Triangulation, cut: Uint8Array | null): Fans {
   const { count, rings, ringStarts, edges, twins } = mesh;
   const images = imagesOf(frame, mesh);
@@ -60,7 +60,7 @@ export function buildFans(frame: Frame, mesh: Triangulation, cut: Uint8Array | n
     const last = ringStarts[hub + 1] - (isOpen ? 1 : 0);
     for (let at = first, edge = edges[hub]; at < last; at++) {
       tips[filled] = rings[at];
-      hubs[filled++] = 4 * hub + (cut?.[edge >> 2] ? CUT_WEDGE : WEDGE);
+      hubs[filled++] = 4 * hub + (!cut?.[edge >> 2] ? WEDGE : cut[edge >> 2] === DRY ? NO_WEDGE : CUT_WEDGE);
       if (cut && edge !== NONE) edge = twins[previousEdge(edge)];
     }
     if (!isOpen) return;

@@ -1,5 +1,6 @@
 import { fractionalIndex } from '../grid-axis.js';
 import type { Triangles } from '../mesh/half-edges.js';
+import { DIVIDED, type Land } from './land.js';
 
 /** A cell with land at two opposite corners only is dammed along that diagonal. */
 export const RISING_DAM = 1;
@@ -9,7 +10,7 @@ export const FALLING_DAM = 2;
 export const HAIR = 1e-5;
 
 /** The land of a velocity grid. Nothing passes the lines that join neighbouring land points. */
-export class Coast {
+export class Coast implements Land {
   /** For the cell whose lower left point has this index: 0, RISING_DAM or FALLING_DAM. */
   readonly dams: Uint8Array;
   private readonly width: number;
@@ -59,7 +60,7 @@ export class Coast {
     );
   }
 
-  /** 1 for each triangle with land between two of its corners. */
+  /** DIVIDED for each triangle with land between two of its corners. */
   cutTriangles({ points, corners }: Triangles): Uint8Array {
     const cells = new Float64Array(points.length);
     for (let i = 0; i < points.length; i += 2) {
@@ -71,7 +72,7 @@ export class Coast {
       for (let side = 0; side < 3; side++) {
         const a = 2 * corners[triangle + side];
         const b = 2 * corners[triangle + (side === 2 ? 0 : side + 1)];
-        if (this.blocks(cells[a], cells[a + 1], cells[b], cells[b + 1])) cut[triangle >> 2] = 1;
+        if (this.blocks(cells[a], cells[a + 1], cells[b], cells[b + 1])) cut[triangle >> 2] = DIVIDED;
       }
     }
     return cut;

@@ -1,23 +1,24 @@
 import type { BoundaryKind, Domain, Interval } from '../domain.js';
-import type { Rectangle } from '../region/rectangle.js';
+import type { Rectangle, Side } from '../region/rectangle.js';
 
 /** One axis of the solver's own coordinates, which run from -half to half. */
 export class Axis {
   readonly centre: number;
   readonly half: number;
   readonly periodic: boolean;
-  readonly open: boolean;
+  /** At the lower end and at the upper one. */
+  readonly open: readonly boolean[];
 
   constructor(
     readonly span: Interval,
     /** Solver units in one unit of the user's. */
     readonly scale: number,
-    kind: BoundaryKind,
+    ends: readonly BoundaryKind[],
   ) {
     this.centre = (span[0] + span[1]) / 2;
     this.half = ((span[1] - span[0]) / 2) * scale;
-    this.periodic = kind === 'periodic';
-    this.open = kind === 'open';
+    this.periodic = ends[0] === 'periodic';
+    this.open = ends.map((kind) => kind === 'open');
   }
 
   fromUser(value: number): number {
@@ -45,13 +46,13 @@ export class Axis {
 
   /** Clamps at a wall, and leaves a value beyond any other end as it is. */
   stopAtWall(value: number): number {
-    return this.periodic || this.open ? value : Math.max(-this.half, Math.min(this.half, value));
+    return this.periodic || this.open[Number(value > 0)] ? value : Math.max(-this.half, Math.min(this.half, value));
   }
 
   /** The share of the way from a point inside to another at which an open end is passed; Infinity if it is not. */
   exitShare(from: number, to: number): number {
     // The margin keeps a flow along the boundary from leaving by rounding.
-    if (!this.open || !(Math.abs(to) > this.half + 1e-10)) return Infinity;
+    if (!(Math.abs(to) > this.half + 1e-10) || !this.open[Number(to > 0)]) return Infinity;
     return (Math.sign(to) * this.half - from) / (to - from);
   }
 }
@@ -71,18 +72,30 @@ export class Frame implements Rectangle {
 
   constructor(
     domain: Domain,
-    boundary: { readonly x: BoundaryKind; readonly y: BoundaryKind },
+    /** What paths meet at each of SIDES. */
+    sides: readonly BoundaryKind[],
     readonly geographic: boolean,
   ) {
     const shrink = geographic ? Math.cos(((domain.y[0] + domain.y[1]) * Math.PI) / 360) : 1;
     const scale = 1 / Math.max((domain.x[1] - domain.x[0]) * shrink, domain.y[1] - domain.y[0]);
-    this.x = new Axis(domain.x, scale * shrink, boundary.x);
-    this.y = new Axis(domain.y, scale, boundary.y);
+    this.x = new Axis(domain.x, scale * shrink, sides.slice(0, 2));
+    this.y = new Axis(domain.y, scale, sides.slice(2));
     this.halfX = this.x.half;
     this.halfY = this.y.half;
     this.middleLatitude = (this.y.centre * Math.PI) / 180;
     this.radiansPerUnit = Math.PI / (180 * scale);
     this.equatorWidth = 1 / shrink;
+  }
+
+  isOpen({ axis, sign }: Side): boolean {
+    return (axis === 0 ? this.x : this.y).open[Number(sign > 0)];
+  }
+
+  /** The number in SIDES of the open side that is nearest to a point. */
+  nearestOpenSide(x: number, y: number): number {
+    const rooms = [this.halfX + x, this.halfX - x, this.halfY + y, this.halfY - y];
+    const open = [...this.x.open, ...this.y.open];
+    return rooms.reduce((best, room, side) => (open[side] && (!open[best] || room < rooms[best]) ? side : best), 0);
   }
 
   /** The true length of a unit along x at height y, in units along y. */

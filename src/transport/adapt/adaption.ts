@@ -8,35 +8,40 @@ import { rangeOf } from '../../geometry/range.js';
 import { gatherPoints, largest, scatter, sequence } from '../../numerics/arrays.js';
 import { matchSeams } from '../boundary/periodic.js';
 import {
-  DILATION,
-  INDICATOR,
+  type Columns,
+  columnOf,
   type Level,
-  levelOf,
-  SOURCES,
+  type Levels,
+  levelsOf,
   scaleOf,
   TARGET_SPACING,
+  TRACER_COLUMNS,
+  type TracerColumns,
   toEditable,
-  VALUE,
   type Values,
 } from '../level.js';
 import type { Phases } from '../phases.js';
-import { amplifyErrors } from '../terms/growth.js';
+import type { State } from '../state.js';
+import { amplificationOf } from '../terms/growth.js';
 import { TUNING } from '../tuning.js';
 import { coarsen } from './coarsen.js';
 import { Indicators } from './indicator.js';
 import { Refinement } from './refine.js';
+import { fitShore, focusOnNarrows } from './shore-fit.js';
 import { FIRST_FORECAST, type Focus, type Forecast, learn, planSpacing, type SpacingRules } from './spacing.js';
 
-/** Some columns of a level at some points. */
-export type Columns = Partial<Pick<Level, 'values' | 'targetSpacing' | 'indicators' | 'sources' | 'dilation'>>;
+/** Each tracer's values, and perhaps more. */
+export interface Found extends Columns {
+  readonly tracers: readonly (TracerColumns & Pick<Level, 'values'>)[];
+}
 
-/** A time level that has no nodes yet, but can be asked for its values anywhere. */
+/** A time that has no nodes yet, but can be asked for its values anywhere in the water. */
 export interface Target {
   readonly time: number;
-  readonly focus?: Focus;
-  at(points: Float64Array): Promise<Columns & Pick<Level, 'values'>>;
+  readonly foci?: readonly Focus[];
+  at(points: Float64Array): Promise<Found>;
   /** The limiter's bounds, given the range of the nodes. */
-  bounds(range: Interval): Interval;
+  bounds(range: Interval, tracer: number): Interval;
 }
 
 /** The target spacings and indicators that held upstream of some points, whose values come later. */
@@ -50,18 +55,35 @@ const MOST_PASSES = 6;
 /** This bounds the memory for paths and results. */
 const NODES_AT_ONCE = 2 ** 17;
 
-/** The controller: it indicates a level's errors, and coarsens and refines the nodes to suit it. */
+/** The controller: it indicates the tracers' errors, and coarsens and refines the nodes to suit them all. */
 export class Adaption {
   forecast: Forecast = FIRST_FORECAST;
   /** The mesh last frozen. The next one takes over its memory. */
   spare?: Mesh;
-  private readonly indicators = new Indicators();
+  private leastScales: readonly number[] = [];
+  private readonly indicators: Indicators;
+  private readonly narrows: readonly Focus[];
 
   constructor(
-    private readonly model: Model,
+    readonly model: Model,
     readonly rules: SpacingRules,
     private readonly phases: Phases,
-  ) {}
+  ) {
+    this.indicators = new Indicators(model.tracers.length);
+    this.narrows = model.shore ? [focusOnNarrows(model.shore, rules)] : [];
+  }
+
+  /** Takes up what a run has learnt so far. */
+  recall({ totals, accounts }: Pick<State, 'totals' | 'accounts'>): void {
+    this.forecast = totals;
+    this.leastScales = accounts.map(({ leastScale }) => leastScale);
+  }
+
+  /** The places whose values some nodes take. Those on land take them from the shore. */
+  placesOf({ points }: Pick<Mesh, 'points'>, nodes: Int32Array): Float64Array {
+    const places = gatherPoints(points, nodes);
+    return this.model.shore?.inWater(places) ?? places;
+  }
 
   /** The forecast's own numbers, since it may have been set to something that holds more. */
   get learnt(): Forecast {
@@ -78,9 +100,13 @@ export class Adaption {
    * Thins and refines for a field that has left its nodes behind. Old and new nodes take their spacings from upstream, so
    * a front is found again however far it has moved, and no choice waits for a value.
    */
-  async pursue(old: Level, first: Inheritance, inherit: (points: Float64Array) => Promise<Inheritance>): Promise<Mesh> {
+  async pursue(
+    old: Levels,
+    first: Inheritance,
+    inherit: (points: Float64Array) => Promise<Inheritance>,
+  ): Promise<Mesh> {
     const mesh = this.thin(old, first.columns);
-    const [finest] = rangeOf(old.targetSpacing);
+    const [finest] = rangeOf(old[0].targetSpacing);
     let [nodes, inheritance, reached] = [sequence(0, mesh.nodeEnd), first, Infinity];
     const pending: [Int32Array, () => Promise<Columns>][] = [];
     for (let pass = 0; ; pass++) {
@@ -95,7 +121,7 @@ export class Adaption {
       if (pass === 3 * MOST_PASSES || (pass > 0 && isDone)) break;
       nodes = this.refine(mesh, nodes[0]);
       this.phases.enter('interpolate');
-      inheritance = await inherit(gatherPoints(mesh.points, nodes));
+      inheritance = await inherit(this.placesOf(mesh, nodes));
       fill(mesh, nodes, inheritance.columns);
     }
     for (const [owners, finish] of pending) fill(mesh, owners, await finish());
@@ -103,38 +129,42 @@ export class Adaption {
   }
 
   /** Unless the mesh's target spacings are `trusted`, it is indicated afresh, and refined again if it calls for that. */
-  async conclude(mesh: Mesh, target: Target, trusted: boolean): Promise<Level> {
+  async conclude(mesh: Mesh, target: Target, trusted: boolean): Promise<Levels> {
     const { expected } = this.forecast;
-    const level = trusted ? this.sort(mesh, target) : await this.resolve(mesh, target, TUNING.unresolved, MOST_PASSES);
+    const levels = trusted ? this.sort(mesh, target) : await this.resolve(mesh, target, TUNING.unresolved, MOST_PASSES);
+    const [{ indicators }] = levels;
     // A new node has no indicator until the level is indicated again.
-    for (let node = 0; trusted && node < level.mesh.count; node++) level.indicators[node] ||= 0;
-    this.forecast = learn(this.forecast, level.mesh.count / expected);
-    return level;
+    for (let node = 0; trusted && node < indicators.length; node++) indicators[node] ||= 0;
+    this.forecast = learn(this.forecast, indicators.length / expected);
+    return levels;
   }
 
   /** Refines by the mesh's own indicators, for features that no earlier node foresaw. */
-  async resolve(start: Mesh, target: Target, excess: number, mostRounds: number): Promise<Level> {
-    let level: Level | null = this.freeze(start, target);
-    for (let round = 0; round < mostRounds && isUnresolved(level, excess); round++) {
-      const mesh = toEditable(level, this.spare);
+  async resolve(start: Mesh, target: Target, excess: number, mostRounds: number): Promise<Levels> {
+    let levels: Levels | null = this.freeze(start, target);
+    for (let round = 0; round < mostRounds && isUnresolved(levels[0], excess); round++) {
+      const mesh = toEditable(levels, this.spare);
       const added = this.refine(mesh, 0);
       if (added.length === 0) break;
-      // The next level needs this one's memory.
-      level = null;
+      // The next levels need the memory of these.
+      levels = null;
       await this.evaluate(mesh, added, target);
-      level = this.freeze(mesh, target, true);
+      levels = this.freeze(mesh, target, true);
     }
-    return level;
+    return levels;
   }
 
-  /** The level's nodes that are worth keeping, by its own columns or by others. */
-  thin(level: Level, columns?: Columns): Mesh {
+  /** The nodes that are worth keeping, by their own columns or by others. */
+  thin(own: Levels, { tracers, ...shared }: Columns = { tracers: [] }): Mesh {
     this.phases.enter('coarsen');
-    const mesh = toEditable({ ...level, ...columns }, this.spare);
+    const levels = own.map((level, k) => ({ ...level, ...shared, ...tracers[k] }));
+    const mesh = toEditable(levels, this.spare);
     const { coarsen: share, minSpacing, max } = this.rules;
     const protects = share !== undefined && mesh.liveCount < 0.95 * max;
-    const protect = protects ? share * largest(mesh.columns[INDICATOR].subarray(0, mesh.nodeEnd)) : Infinity;
-    coarsen(mesh, level, minSpacing, protect);
+    const limits = protects ? levels.map(({ indicators }) => share * largest(indicators)) : [];
+    const isProtected = (node: number): boolean =>
+      protects && limits.some((limit, k) => Math.abs(levels[k].indicators[node]) > limit);
+    coarsen(mesh, own[0], minSpacing, isProtected);
     return mesh;
   }
 
@@ -142,53 +172,81 @@ export class Adaption {
     this.phases.enter('interpolate');
     for (let first = 0; first < nodes.length; first += NODES_AT_ONCE) {
       const batch = nodes.subarray(first, first + NODES_AT_ONCE);
-      fill(mesh, batch, await target.at(gatherPoints(mesh.points, batch)));
+      fill(mesh, batch, await target.at(this.placesOf(mesh, batch)));
     }
   }
 
   /** With `reuse`, the mesh's indicators hold but for new nodes and their neighbours. */
-  freeze(editable: Mesh, target: Omit<Target, 'at'>, reuse = false): Level {
-    const level = this.sort(editable, target);
-    return this.assess(level, target, reuse ? level.indicators : undefined);
+  freeze(editable: Mesh, target: Omit<Target, 'at'>, reuse = false): Levels {
+    const levels = this.sort(editable, target);
+    return this.assess(levels, target, reuse ? levels.map(({ indicators }) => indicators) : undefined);
   }
 
   /** The same nodes with other values. */
-  revalue(level: Values, columns: Columns & Pick<Level, 'values'>, target: Omit<Target, 'at'>): Level {
-    const bounds = target.bounds(rangeOf(columns.values));
-    return this.assess({ ...level, ...columns, bounds, scale: scaleOf(bounds) }, target);
+  revalue(levels: readonly Values[], tracers: Found['tracers'], target: Omit<Target, 'at'>): Levels {
+    const revalued = levels.map((level, k) => ({
+      ...level,
+      ...tracers[k],
+      ...this.sizeOf(tracers[k].values, k, target),
+    }));
+    return this.assess(revalued, target);
   }
 
-  private sort(editable: Mesh, target: Pick<Target, 'bounds'>): Level {
+  private sizeOf(
+    values: Float64Array,
+    tracer: number,
+    target: Pick<Target, 'bounds'>,
+  ): Pick<Level, 'bounds' | 'scale'> {
+    const bounds = target.bounds(rangeOf(values), tracer);
+    return { bounds, scale: Math.max(scaleOf(bounds), this.leastScales[tracer] ?? 0) };
+  }
+
+  private sort(editable: Mesh, target: Pick<Target, 'bounds'>): Levels {
     this.phases.enter('sort');
     const mesh = new Triangulation(editable);
     this.spare = editable;
-    return levelOf(this.model, mesh, target.bounds(rangeOf(mesh.columns[VALUE])));
+    const sizes = this.model.tracers.map((_, k) => this.sizeOf(mesh.columns[columnOf('values', k)], k, target));
+    return levelsOf(this.model, mesh, sizes);
   }
 
-  /** Gives a level the indicators and target spacings that go with its values. */
-  private assess(level: Values, { time, focus }: Omit<Target, 'at'>, known?: Float64Array): Level {
-    const { mesh, values, scale } = level;
+  /** Gives levels the indicators and target spacings that go with their values. Each tracer counts by its own scale. */
+  private assess(levels: readonly Values[], { time, foci = [] }: Omit<Target, 'at'>, known?: Float64Array[]): Levels {
+    const { land, tracers } = this.model;
+    const [{ mesh }] = levels;
     this.phases.enter('indicate');
-    this.checkFinite(mesh.points, values, time);
-    const indicators = this.indicators.of(mesh, values, this.model.flat * scale, known);
+    for (const { values } of levels) this.checkFinite(mesh.points, values, time);
+    const flats = levels.map(({ scale }, k) => tracers[k].flat * scale);
+    const indicators = this.indicators.of(levels, flats, known);
+    const scale = Math.max(...levels.map((level) => level.scale));
     const errors = new Float64Array(mesh.count);
-    const { coast } = this.model;
-    for (let node = 0; node < mesh.count; node++) {
-      if (!coast?.isInland(mesh.points[2 * node], mesh.points[2 * node + 1])) errors[node] = Math.abs(indicators[node]);
+    for (const [k, level] of levels.entries()) {
+      const own = indicators[k];
+      const weight = scale / level.scale;
+      if (!(weight < Infinity)) continue;
+      const factors = amplificationOf(tracers[k], levels, time);
+      for (let node = 0; node < mesh.count; node++) {
+        const error = Math.abs(own[node]) * weight * (factors ? factors[node] : 1);
+        if (error > errors[node]) errors[node] = error;
+      }
     }
-    amplifyErrors(this.model, level, time, errors);
+    for (let node = 0; land && node < mesh.count; node++) {
+      if (errors[node] > 0 && land.isInland(mesh.points[2 * node], mesh.points[2 * node + 1])) errors[node] = 0;
+    }
     this.phases.enter('plan');
-    const { targetSpacing, forecast } = planSpacing(mesh, level, errors, scale, this.rules, this.forecast, focus);
-    this.forecast = forecast;
-    return { ...level, indicators, targetSpacing };
+    const plan = planSpacing(mesh, levels[0], errors, scale, this.rules, this.forecast, [...this.narrows, ...foci]);
+    this.forecast = plan.forecast;
+    return levels.map((level, k) => ({ ...level, indicators: indicators[k], targetSpacing: plan.targetSpacing }));
   }
 
   /** Returns the new nodes. */
   private refine(mesh: Mesh, firstChanged: number): Int32Array {
+    const { frame, shore } = this.model;
+    const { max } = this.rules;
     this.phases.enter('refine');
     const [first, before] = [mesh.nodeEnd, mesh.liveCount];
-    new Refinement(mesh, this.rules.max).run(firstChanged);
-    matchSeams(this.model.frame, mesh, this.rules.max);
+    if (shore) fitShore(shore, mesh, max);
+    new Refinement(mesh, max, shore).run(firstChanged);
+    matchSeams(frame, mesh, max);
     const added = sequence(first, mesh.nodeEnd);
     return added.length === mesh.liveCount - before ? added : added.filter((node) => mesh.edges[node] !== NONE);
   }
@@ -199,25 +257,19 @@ export class Adaption {
     if (node === values.length) return;
     const place = this.model.frame.describe(points[2 * node], points[2 * node + 1]);
     throw new RunError(
-      `The solution is no longer finite at t = ${time}, ${place}. Check that the source, the flux and the inflow ` +
+      `The solution is no longer finite at t = ${this.model.timeSign * time}, ${place}. Check that the source, the flux and the inflow ` +
         'are defined there and that the equation has a solution this long. With limiter "none", try a limiter.',
     );
   }
 }
 
-export function fill(mesh: Mesh, nodes: Int32Array, columns: Columns): void {
-  const { values, targetSpacing, indicators, sources, dilation } = columns;
-  const given: Partial<Record<number, Float64Array>> = {
-    [VALUE]: values,
-    [TARGET_SPACING]: targetSpacing,
-    [INDICATOR]: indicators,
-    [SOURCES]: sources,
-    [DILATION]: dilation,
-  };
-  for (const [index, column] of mesh.columns.entries()) if (given[index]) scatter(given[index], nodes, column);
+export function fill(mesh: Mesh, nodes: Int32Array, { targetSpacing, tracers }: Columns): void {
+  if (targetSpacing) scatter(targetSpacing, nodes, mesh.columns[TARGET_SPACING]);
+  for (const [k, tracer] of tracers.entries()) {
+    for (const name of TRACER_COLUMNS) if (tracer[name]) scatter(tracer[name], nodes, mesh.columns[columnOf(name, k)]);
+  }
 }
 
-function isUnresolved({ spacings, targetSpacing }: Level, excess: number): boolean {
-  for (let node = 0; node < spacings.length; node++) if (spacings[node] > excess * targetSpacing[node]) return true;
-  return false;
+function isUnresolved({ spacings, targetSpacing, areas }: Level, excess: number): boolean {
+  return spacings.some((spacing, node) => spacing > excess * targetSpacing[node] && areas[node] > 0);
 }

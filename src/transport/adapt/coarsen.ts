@@ -1,19 +1,18 @@
 import type { Mesh } from '../../geometry/mesh/mesh.js';
 import { Ring } from '../../geometry/mesh/ring.js';
-import { INDICATOR, type Level, TARGET_SPACING } from '../level.js';
+import { type Level, TARGET_SPACING } from '../level.js';
 import { TUNING } from '../tuning.js';
 
 /**
- * Removes nodes that are closer together than their target, unless their indicator exceeds `protect`. Each round removes an
+ * Removes nodes that are closer together than their target, unless they are protected. Each round removes an
  * independent set, so that the mesh thins evenly and no hole grows large. The mesh must have the nodes of `origin`.
  */
-export function coarsen(mesh: Mesh, origin: Level, minSpacing: number, protect: number): void {
+export function coarsen(mesh: Mesh, origin: Level, minSpacing: number, isProtected: (node: number) => boolean): void {
   const { points, box } = mesh;
   const targetSpacing = mesh.columns[TARGET_SPACING];
-  const indicators = mesh.columns[INDICATOR];
   /** From the mean and the least of the squared distances to its neighbours. */
   const isSpare = (node: number, mean: number, nearest: number): boolean =>
-    (mean < (TUNING.crowded * targetSpacing[node]) ** 2 && !(Math.abs(indicators[node]) > protect)) ||
+    (mean < (TUNING.crowded * targetSpacing[node]) ** 2 && !isProtected(node)) ||
     nearest < Math.max(TUNING.tooClose * minSpacing, TUNING.clumped * targetSpacing[node]) ** 2;
 
   // Removing a neighbour only widens a ring, so a node that was looked at and kept needs no second look.

@@ -1,7 +1,7 @@
 import { createStencilBatch } from '../../backend/cpu/stencil-batch.js';
 import type { StencilBatch } from '../../backend/stencil.js';
-import type { Triangulation } from '../../geometry/mesh/triangulation.js';
 import { parseKernel } from '../../kernels/parse-kernel.js';
+import type { Values } from '../level.js';
 
 /** A larger ring is sampled evenly. */
 const LARGEST_RING = 9;
@@ -16,58 +16,80 @@ interface RingBatch {
 export class Indicators {
   private readonly bySize: RingBatch[] = [];
 
-  /** `known` holds earlier indicators, with NaN at nodes added since: only those and their neighbours are redone. */
-  of(mesh: Triangulation, values: Float64Array, flat: number, known?: Float64Array): Float64Array {
-    const { count, rings, ringStarts } = mesh;
-    const indicators = new Float64Array(count);
-    for (let node = 0; node < count; node++) {
+  constructor(private readonly tracerCount: number) {}
+
+  /**
+   * For each tracer; one that varies by no more than its `flat` has none. `known` holds earlier indicators, with NaN in the
+   * first at nodes added since: only those and their neighbours are redone.
+   */
+  of(levels: readonly Values[], flats: readonly number[], known?: readonly Float64Array[]): Float64Array[] {
+    const [{ mesh, neighbours }] = levels;
+    const { rings, ringStarts } = neighbours;
+    const indicators = levels.map(() => new Float64Array(mesh.count));
+    const marks = known?.[0];
+    const columns = levels.map(({ values }) => values);
+    for (let node = 0; node < mesh.count; node++) {
       const start = ringStarts[node];
       const end = ringStarts[node + 1];
-      if (known) {
-        let sum = known[node];
-        for (let at = start; at < end; at++) sum += known[rings[at]];
+      if (marks) {
+        let sum = marks[node];
+        for (let at = start; at < end; at++) sum += marks[rings[at]];
         if (!Number.isNaN(sum)) {
-          indicators[node] = known[node];
+          for (let k = 0; k < columns.length; k++) indicators[k][node] = known[k][node];
           continue;
         }
       }
-      let at = start;
-      while (at < end && Math.abs(values[rings[at]] - values[node]) <= flat) at++;
-      if (at < end && end - start >= 3) this.enqueue(mesh, values, node, indicators);
+      let at = end;
+      for (let k = 0; k < columns.length && at === end; k++) {
+        const values = columns[k];
+        for (at = start; at < end && Math.abs(values[rings[at]] - values[node]) <= flats[k]; ) at++;
+      }
+      if (at < end && end - start >= 3) this.enqueue(levels[0], columns, node, indicators);
     }
     for (const waiting of this.bySize) if (waiting) flush(waiting, indicators);
     return indicators;
   }
 
-  private enqueue(mesh: Triangulation, values: Float64Array, node: number, indicators: Float64Array): void {
-    const { points, rings, ringStarts } = mesh;
+  private enqueue(
+    { mesh, neighbours }: Values,
+    columns: Float64Array[],
+    node: number,
+    indicators: Float64Array[],
+  ): void {
+    const { points } = mesh;
+    const { rings, ringStarts } = neighbours;
     const start = ringStarts[node];
     const degree = ringStarts[node + 1] - start;
     const size = Math.min(degree, LARGEST_RING);
     const waiting = this.bySize[size] ?? this.addSize(size);
     const { input, capacity } = waiting.batch;
-    for (let j = 0, at = 3 * size * waiting.filled; j < size; j++, at += 3) {
+    for (let j = 0, at = (2 + columns.length) * size * waiting.filled; j < size; j++) {
       const neighbour = rings[start + (size === degree ? j : ((j * degree) / size) | 0)];
-      input[at] = points[2 * neighbour] - points[2 * node];
-      input[at + 1] = points[2 * neighbour + 1] - points[2 * node + 1];
-      input[at + 2] = values[node] - values[neighbour];
+      input[at++] = points[2 * neighbour] - points[2 * node];
+      input[at++] = points[2 * neighbour + 1] - points[2 * node + 1];
+      for (let k = 0; k < columns.length; k++) input[at++] = columns[k][node] - columns[k][neighbour];
     }
     waiting.owners[waiting.filled++] = node;
     if (waiting.filled === capacity) flush(waiting, indicators);
   }
 
   private addSize(size: number): RingBatch {
-    const kernel = parseKernel('thin_plate_spline');
-    const batch = createStencilBatch({ kernel, epsilon: 1, degree: 1, size, dimension: 2, functional: 'value' });
+    const spec = { kernel: parseKernel('thin_plate_spline'), epsilon: 1, degree: 1, size, dimension: 2 };
+    const batch = createStencilBatch({ ...spec, functional: 'value' }, this.tracerCount);
     this.bySize[size] = { batch, owners: new Int32Array(batch.capacity), filled: 0 };
     return this.bySize[size];
   }
 }
 
-function flush(waiting: RingBatch, indicators: Float64Array): void {
+function flush(waiting: RingBatch, indicators: readonly Float64Array[]): void {
   const { batch, owners, filled } = waiting;
+  const { failed, output } = batch;
   if (filled > 0) batch.solve(filled);
-  // A ring that cannot be solved has two nodes almost together, and those are merged whatever their indicators.
-  for (let slot = 0; slot < filled; slot++) indicators[owners[slot]] = batch.failed[slot] ? 0 : batch.output[slot];
+  for (let k = 0; k < indicators.length; k++) {
+    const own = indicators[k];
+    // A ring that cannot be solved has two nodes almost together, and those are merged whatever their indicators.
+    for (let slot = 0; slot < filled; slot++)
+      own[owners[slot]] = failed[slot] ? 0 : output[indicators.length * slot + k];
+  }
   waiting.filled = 0;
 }

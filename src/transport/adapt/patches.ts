@@ -1,85 +1,89 @@
 import { distanceSquared, linearAt, walk } from '../../geometry/mesh/half-edges.js';
 import type { Mesh } from '../../geometry/mesh/mesh.js';
-import { DILATION, type Level, SOURCES, TARGET_SPACING, toEditable, VALUE } from '../level.js';
-import type { Adaption, Target } from './adaption.js';
-
-type Found = Awaited<ReturnType<Target['at']>>;
+import { DRY } from '../../geometry/region/land.js';
+import { gather } from '../../numerics/arrays.js';
+import { type Level, type Levels, TARGET_SPACING, toEditable } from '../level.js';
+import { type Adaption, type Found, fill, type Target } from './adaption.js';
 
 const UNRESOLVED_SHARE = 0.4;
 
 const MOST_SEARCHES = 3;
 
 /**
- * Indicators cannot see a patch that lies between the nodes. This adapts a level until it misses none of the target's
- * values at the probes by more than the `least` share of its scale, unless its indicators foresee that.
+ * Indicators cannot see a patch that lies between the nodes. This adapts the nodes until they miss none of the target's
+ * values at the probes by more than the `least` share of a tracer's scale, unless their indicators foresee that.
  */
 export async function findPatches(
   adaption: Adaption,
-  start: Level,
+  start: Levels,
   target: Target,
   probes: Float64Array,
   columns: Found,
   least: number,
-): Promise<Level> {
-  let level = start;
+): Promise<Levels> {
+  let levels = start;
   for (let search = 0; search < MOST_SEARCHES; search++) {
-    const patched = withMissedPatches(level, probes, columns, least, adaption);
-    const isLast = !patched || patched.liveCount - level.mesh.count < 4;
-    if (patched) level = await settle(adaption, adaption.freeze(patched, target), target);
+    const patched = withMissedPatches(levels, probes, columns, least, adaption);
+    const isLast = !patched || patched.liveCount - levels[0].mesh.count < 4;
+    if (patched) levels = await settle(adaption, adaption.freeze(patched, target), target);
     // What has just come in has had fewer rounds of refinement than the rest.
-    else if (search === 0) level = await adaption.resolve(adaption.thin(level), target, 1, 2);
+    else if (search === 0) levels = await adaption.resolve(adaption.thin(levels), target, 1, 2);
     if (isLast) break;
   }
-  return level;
+  return levels;
 }
 
 /** Thins and refines until few nodes are added. */
-export async function settle(adaption: Adaption, start: Level, target: Target): Promise<Level> {
-  let level = start;
+export async function settle(adaption: Adaption, start: Levels, target: Target): Promise<Levels> {
+  let levels = start;
   for (let round = 0, calm = 0; round < 24 && calm < 2; round++) {
-    const before = level.mesh.count;
-    const mesh = adaption.thin(level);
-    level = await adaption.resolve(mesh, target, 1, 1);
-    calm = level.mesh.count - mesh.liveCount <= before / 100 ? calm + 1 : 0;
+    const before = levels[0].mesh.count;
+    const mesh = adaption.thin(levels);
+    levels = await adaption.resolve(mesh, target, 1, 1);
+    calm = levels[0].mesh.count - mesh.liveCount <= before / 100 ? calm + 1 : 0;
   }
-  return level;
+  return levels;
 }
 
-/** The level's mesh with a node at the worst probe of each triangle that misses more than this share of the scale. */
+/** The mesh with a node at the worst probe of each triangle that misses more than this share of a tracer's scale. */
 export function withMissedPatches(
-  level: Level,
+  levels: Levels,
   probes: Float64Array,
-  columns: Found,
+  { tracers }: Found,
   least: number,
   { rules, spare }: Adaption,
 ): Mesh | null {
-  const { mesh: frozen } = level;
-  const { values, sources, dilation } = columns;
+  const [{ mesh: frozen, cut }] = levels;
   const worstIn = new Map<number, { probe: number; miss: number }>();
-  for (let probe = 0; probe < values.length; probe++) {
-    const triangle = frozen.locate(probes[2 * probe], probes[2 * probe + 1]);
-    const miss = Math.abs(
-      values[probe] - linearAt(frozen, triangle, level.values, probes[2 * probe], probes[2 * probe + 1]),
-    );
-    if (miss <= least * level.scale) continue;
-    const [a, b, c] = frozen.corners.subarray(triangle, triangle + 3);
-    const foreseen = Math.abs(level.indicators[a]) + Math.abs(level.indicators[b]) + Math.abs(level.indicators[c]);
-    const roomy = distanceSquared(frozen.points, a, b) > (3 * rules.minSpacing) ** 2;
-    if (roomy && miss > 10 * foreseen && miss > (worstIn.get(triangle)?.miss ?? 0))
-      worstIn.set(triangle, { probe, miss });
+  for (let probe = 0; 2 * probe < probes.length; probe++) {
+    const [x, y] = [probes[2 * probe], probes[2 * probe + 1]];
+    const triangle = frozen.locate(x, y);
+    for (let k = 0; k < levels.length && cut?.[triangle >> 2] !== DRY; k++) {
+      const { values, indicators, scale } = levels[k];
+      const miss = Math.abs(tracers[k].values[probe] - linearAt(frozen, triangle, values, x, y));
+      if (miss <= least * scale) continue;
+      const [a, b, c] = frozen.corners.subarray(triangle, triangle + 3);
+      const foreseen = Math.abs(indicators[a]) + Math.abs(indicators[b]) + Math.abs(indicators[c]);
+      const roomy = distanceSquared(frozen.points, a, b) > (3 * rules.minSpacing) ** 2;
+      if (roomy && miss > 10 * foreseen && miss > (worstIn.get(triangle)?.miss ?? 0))
+        worstIn.set(triangle, { probe, miss });
+    }
   }
   if (worstIn.size === 0) return null;
 
-  const mesh = toEditable(level, spare);
-  const worstFirst = [...worstIn].sort(([, a], [, b]) => b.miss - a.miss);
-  for (const [triangle, { probe }] of worstFirst.slice(0, rules.max - frozen.count)) {
+  const mesh = toEditable(levels, spare);
+  const worstFirst = [...worstIn].sort(([, a], [, b]) => b.miss - a.miss).slice(0, rules.max - frozen.count);
+  const nodes = Int32Array.from(worstFirst, ([triangle, { probe }]) => {
     const [x, y] = probes.subarray(2 * probe, 2 * probe + 2);
     const node = mesh.insert(walk(mesh, triangle, x, y), x, y);
-    mesh.columns[VALUE][node] = values[probe];
-    mesh.columns[SOURCES][node] = sources?.[probe] ?? 0;
-    mesh.columns[DILATION][node] = dilation?.[probe] ?? 0;
     mesh.columns[TARGET_SPACING][node] = rules.maxSpacing;
-  }
+    return node;
+  });
+  const chosen = worstFirst.map(([, { probe }]) => probe);
+  const picked = tracers.map((columns) =>
+    Object.entries(columns).map(([name, column]) => [name, gather(column, chosen)]),
+  );
+  fill(mesh, nodes, { tracers: picked.map(Object.fromEntries) });
   return mesh;
 }
 

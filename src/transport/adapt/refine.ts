@@ -1,5 +1,6 @@
 import { distanceSquared, linearAt, NONE, nextEdge, previousEdge, walk } from '../../geometry/mesh/half-edges.js';
 import type { Mesh } from '../../geometry/mesh/mesh.js';
+import type { Shore } from '../../geometry/region/shore.js';
 import { INDICATOR, TARGET_SPACING } from '../level.js';
 import { TUNING } from '../tuning.js';
 
@@ -18,6 +19,7 @@ export class Refinement {
   constructor(
     private readonly mesh: Mesh,
     private readonly budget: number,
+    private readonly shore: Shore | null,
   ) {}
 
   /** Looks at the triangles of the nodes from `firstChanged` on. */
@@ -64,7 +66,9 @@ export class Refinement {
     const squared = x * x + y * y;
     if (!(squared > target * target && squared < Infinity)) return 0;
 
-    const { circle } = this;
+    const { circle, shore } = this;
+    // The shore has nodes of its own, and the land behind it needs none.
+    if (shore && shore.distanceAt(points[2 * a] + x, points[2 * a + 1] + y) < TUNING.shoreClearance * target) return 0;
     circle.x = points[2 * a] + x;
     circle.y = points[2 * a + 1] + y;
     circle.squared = squared;

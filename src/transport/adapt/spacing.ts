@@ -48,7 +48,7 @@ export function planSpacing(
   scale: number,
   rules: SpacingRules,
   forecast: Forecast,
-  focus?: Focus,
+  foci: readonly Focus[],
 ): { targetSpacing: Float64Array; forecast: Forecast } {
   const { spacings, areas } = measures;
   const threshold = rules.tolerance ?? (rules.refine ? rules.refine * largest(errors) : TUNING.goodEnough * scale);
@@ -62,7 +62,7 @@ export function planSpacing(
     evened[node] = Math.cbrt((spacing * spacing * scale) / errors[node]);
   }
 
-  const widest = widestSpacings(mesh, rules, focus);
+  const widest = widestSpacings(mesh, rules, foci);
   const wishAt = (node: number, level: number): number =>
     Math.min(widest[node], Math.max(finest[node], level * evened[node]));
   const stride = 1 + 2 * Math.floor(mesh.count / 4000);
@@ -92,17 +92,21 @@ export function planSpacing(
   }
 }
 
-function widestSpacings(mesh: Triangulation, { maxSpacing, grading }: SpacingRules, focus?: Focus): Float64Array {
+function widestSpacings(
+  mesh: Triangulation,
+  { maxSpacing, grading }: SpacingRules,
+  foci: readonly Focus[],
+): Float64Array {
   const widest = new Float64Array(mesh.count).fill(maxSpacing);
-  if (!focus) return widest;
-  const { points, spacings } = focus;
-  const triangles = new Int32Array(points.length / 2);
-  mesh.locateAll(points, triangles);
-  for (let i = 0; i < triangles.length; i++) {
-    for (let k = 0; k < 3; k++) {
-      const node = mesh.corners[triangles[i] + k];
-      const [dx, dy] = [mesh.points[2 * node] - points[2 * i], mesh.points[2 * node + 1] - points[2 * i + 1]];
-      widest[node] = Math.min(widest[node], Math.max(spacings[i], grading * Math.sqrt(dx * dx + dy * dy)));
+  for (const { points, spacings } of foci) {
+    const triangles = new Int32Array(points.length / 2);
+    mesh.locateAll(points, triangles);
+    for (let i = 0; i < triangles.length; i++) {
+      for (let k = 0; k < 3; k++) {
+        const node = mesh.corners[triangles[i] + k];
+        const [dx, dy] = [mesh.points[2 * node] - points[2 * i], mesh.points[2 * node + 1] - points[2 * i + 1]];
+        widest[node] = Math.min(widest[node], Math.max(spacings[i], grading * Math.sqrt(dx * dx + dy * dy)));
+      }
     }
   }
   return widest;

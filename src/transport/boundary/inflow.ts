@@ -1,33 +1,16 @@
 import { velocityAt } from '../../backend/transport/flow/trace.js';
-import type { Inflow } from '../../backend/transport/types.js';
 import type { Interval } from '../../geometry/domain.js';
 import { rangeOf, union } from '../../geometry/range.js';
 import { halfAlong, nodesOnSide, SIDES } from '../../geometry/region/rectangle.js';
-import type { Frame } from '../../geometry/surface/frame.js';
 import { gather, gatherPoints } from '../../numerics/arrays.js';
 import type { Equation } from '../equation.js';
 import { type Level, scaleOf } from '../level.js';
-import type { SingleProblem } from '../problem.js';
 import { TUNING } from '../tuning.js';
 
 /** Values that differ by less than this share of the field's scale are alike to the nodes. */
 const ALIKE = 3e-3;
 /** A path shorter than this is the rounding of a flow along the side. */
 export const STILL = 1e-10;
-
-export function buildInflow({ boundary: { inflow }, initial, initialFormula }: SingleProblem, frame: Frame): Inflow {
-  return {
-    formula: inflow ?? initialFormula ?? null,
-    async at(points: Float64Array, times: Float64Array): Promise<Float64Array> {
-      if (times.length === 0) return times;
-      if (!inflow) return initial(frame.toUser(points));
-      const values = new Float64Array(times.length);
-      const [x, y] = frame.toUserColumns(points);
-      inflow.evaluate({ x, y, t: times, u: 0 }, values, values.length);
-      return values;
-    },
-  };
-}
 
 /** A level's nodes on the open sides, and what would enter there. */
 export class OpenSides {
@@ -41,8 +24,9 @@ export class OpenSides {
     private readonly level: Level,
   ) {
     const { frame } = model;
-    for (const side of SIDES.filter(({ axis }) => (axis === 0 ? frame.x : frame.y).open)) {
+    for (const side of SIDES.filter((side) => frame.isOpen(side))) {
       for (const node of nodesOnSide(frame, side, level.mesh.points, level.mesh.boundary)) {
+        if (level.areas[node] === 0) continue;
         this.nodes.push(node);
         this.sides.push(side);
       }
@@ -53,7 +37,7 @@ export class OpenSides {
   /** The range of the inflow at these times, and between them and the nodes if it has detail there. */
   async range(times: readonly number[]): Promise<Interval> {
     const feeds = this.model.feeds.filter(({ side }) => side);
-    const ranges = feeds.flatMap((feed) => feed.over(rangeOf(times), this.level.bounds).survey.extremes);
+    const ranges = feeds.flatMap((feed) => feed.over(rangeOf(times), []).survey.extremes);
     for (const time of times) ranges.push(...rangeOf(await this.valuesAt(time)).filter(Number.isFinite));
     return rangeOf(ranges);
   }
@@ -126,7 +110,7 @@ export class OpenSides {
     return this.nodes.some((node, i) => enters[i] && Math.abs(entering[i] - values[node]) > allowed);
   }
 
-  /** Whether the characteristic of each value points inwards. */
+  /** Whether the characteristic of each value points inwards, through a side that lets it in. */
   private enters(time: number, u: Float64Array): boolean[] {
     const { model, sides } = this;
     const velocity = velocityAt(model, this.points, time);
@@ -136,12 +120,15 @@ export class OpenSides {
       return slope.map((speed) => speed * model.frame[name].scale);
     });
     const duration = model.duration[1] - model.duration[0];
-    return sides.map(({ axis, sign }, i) => (velocity[2 * i + axis] + slopes[axis][i]) * sign * duration < -STILL);
+    return sides.map(({ axis, sign }, i) => {
+      const { isSealed } = model.rules[SIDES.indexOf(sides[i])];
+      return !isSealed && (velocity[2 * i + axis] + slopes[axis][i]) * sign * duration < -STILL;
+    });
   }
 
   private valuesAt(time: number): Promise<Float64Array> {
     const { inflow } = this.model;
-    if (inflow.formula?.uses('t')) this.steadyValues = undefined;
+    if (inflow.formulas.some((formula) => formula?.uses('t'))) this.steadyValues = undefined;
     this.steadyValues ??= inflow.at(this.points, new Float64Array(this.nodes.length).fill(time));
     return this.steadyValues;
   }

@@ -1,10 +1,11 @@
 import type { StencilTally } from '../../backend/transport/types.js';
 import { rangeOf } from '../../geometry/range.js';
 import type { Equation } from '../equation.js';
-import type { Feed, FeedAtPlace, Unresolved } from '../forcing/feed.js';
-import type { SingleProblem } from '../problem.js';
+import type { FeedAtPlace, Supplier, Unresolved } from '../forcing/feed.js';
+import type { TransportProblem } from '../problem.js';
 import { budgetOf, type State } from '../state.js';
 import { findTail } from '../terms/growth.js';
+import { reacts } from '../terms/reaction.js';
 import { integrateMagnitude, massOf } from './mass.js';
 
 /** What a span leaves behind that may show a wrong answer, beside its state. Masses are in the frame's units. */
@@ -29,13 +30,13 @@ const COARSEST_TAIL = 1.5;
 const UNRESOLVED = 0.05;
 const UNSOLVED = 0.25;
 
-/** Gives the warnings that a run calls for, each once. */
+/** Gives the warnings that a tracer calls for, each once. */
 export class Audit {
-  private readonly unresolvedShares = new Map<Feed, number>();
+  private readonly unresolvedShares = new Map<Supplier, number>();
   private readonly told = new Set<unknown>();
 
   constructor(
-    private readonly problem: SingleProblem,
+    private readonly problem: TransportProblem,
     private readonly equation: Equation,
     private readonly notice: (message: string) => void,
   ) {
@@ -50,22 +51,25 @@ export class Audit {
   }
 
   check(state: State, evidence: Evidence): void {
-    const { time, flux, interpolation } = this.problem;
-    const { level, totals } = state;
+    const { time, interpolation } = this.problem;
+    const { flux, index, conservative } = this.equation;
+    const { totals } = state;
+    const [level, account] = [state.levels[index], state.accounts[index]];
     const { weights, values } = level;
-    const terms = [totals.start, totals.inflow, totals.outflow, totals.sources, totals.dilation];
+    const terms = [account.start, account.inflow, account.outflow, account.sources, account.released, account.dilation];
+    terms.push(account.leastScale);
     // The first trace of a source that sets in gently is beneath notice. A reaction hides what is released in a net sum.
     const elapsed = (totals.time - time.start) / (time.end - time.start);
-    terms.push(Math.max(0.1, this.equation.source?.uses('u') ? elapsed : 0) * this.equation.expectedMass);
+    terms.push(Math.max(0.1, reacts(this.equation.source) ? elapsed : 0) * this.equation.expectedMass);
     const size = Math.max(integrateMagnitude(weights, values), ...terms.map(Math.abs));
     if ((evidence.throughWalls * (time.end - time.start)) / (totals.time - evidence.from) > LEAK * size) {
       this.warn(
         'wall',
         'The velocity points through a wall, and carries mass through it. A wall stops diffusion, and turns paths ' +
-          'along it. Make the flow parallel to it, or make that side "open".',
+          'along it. Make the flow parallel to it, make that side "open", or set "form": "conservative".',
       );
     }
-    if (Math.abs(totals.dilation) > DILATION * size) {
+    if (Math.abs(account.dilation) > DILATION * size) {
       this.warn(
         'dilation',
         `The flow spreads or converges, which has changed the mass by more than ${100 * DILATION}%. ` +
@@ -74,7 +78,7 @@ export class Audit {
     }
     for (const found of evidence.unresolved) {
       // Under a flux the probes of an inflow stay on its side, where they meet any shock.
-      if (flux && found.feed.side) continue;
+      if (flux && found.feed.noun === 'inflow') continue;
       // A step that ends just after a feed begins holds a sliver of it, which is no matter.
       const share = (this.unresolvedShares.get(found.feed) ?? 0) + found.share;
       this.unresolvedShares.set(found.feed, share);
@@ -88,8 +92,8 @@ export class Audit {
         `${this.describe(found, state)} has more fine detail than can be searched, so some may be missed. ${remedy}`,
       );
     }
-    const diffusivity = totals.diffusion * this.equation.lengthUnit ** 2;
-    const tail = diffusivity > 0 ? findTail(this.equation, level, totals.time) : null;
+    const diffusivity = account.diffusion * this.equation.lengthUnit ** 2;
+    const tail = diffusivity > 0 ? findTail(this.equation, state.levels, totals.time) : null;
     // Towards the end of a run the tail matters less, and has fewer nodes by design.
     const matters = tail && tail.rate * (time.end - totals.time) > 10;
     if (matters && level.spacings[tail.node] * Math.sqrt(tail.rate / diffusivity) > COARSEST_TAIL) {
@@ -104,9 +108,13 @@ export class Audit {
     }
     const drift = flux ? DRIFT_WITH_FLUX : DRIFT;
     const isUnderWay = totals.time - time.start > EARLY * (time.end - time.start);
-    if (isUnderWay && Math.abs(massOf(level) - budgetOf(totals)) > drift * size) {
+    if (isUnderWay && Math.abs(massOf(level) - budgetOf(account) - account.restored) > drift * size) {
       const harm = flux ? 'shocks may be misplaced' : 'the field is not resolved';
-      this.warn('mass', `The mass is more than ${100 * drift}% off its budget, so ${harm}. ${this.remedy(state)}`);
+      const fault =
+        conservative && account.restored
+          ? `had to be corrected by more than ${100 * drift}%`
+          : `is more than ${100 * drift}% off its budget`;
+      this.warn('mass', `The mass ${fault}, so ${harm}. ${this.remedy(state)}`);
     }
     if (evidence.stencils.total > 100 && evidence.stencils.unsolved > UNSOLVED * evidence.stencils.total) {
       this.warn(
@@ -122,17 +130,20 @@ export class Audit {
   private warn(topic: unknown, message: string): void {
     if (this.told.has(topic)) return;
     this.told.add(topic);
-    this.notice(message);
+    this.notice(
+      this.equation.prefix && topic !== 'stencils' ? `${this.equation.prefix.slice(0, -1)}: ${message}` : message,
+    );
   }
 
-  private describe({ feed, place }: FeedAtPlace, { totals }: State): string {
+  private describe({ feed, place }: Omit<Unresolved, 'share'>, { totals }: State): string {
     const where = this.equation.frame.describe(...place);
-    return `What the ${feed.side ? 'inflow' : 'source'} brings near ${where} by t = ${Number(totals.time.toPrecision(12))}`;
+    return `What the ${feed.noun} brings near ${where} by t = ${this.equation.timeSign * Number(totals.time.toPrecision(12))}`;
   }
 
   /** The setting that holds the nodes back. */
-  private remedy({ level, totals }: State): string {
-    const { flux, conserveMass } = this.problem;
+  private remedy({ levels: [level], totals }: State): string {
+    const { conserveMass } = this.problem;
+    const { flux } = this.equation;
     const { max, minSpacing, motion, tolerance, refine } = this.equation.settings.nodes;
     const isFull = Math.max(level.mesh.count, totals.expected * totals.nodeCountRatio) > 0.75 * max;
     const isAtFloor = rangeOf(level.targetSpacing)[0] < 1.2 * this.equation.leastSpacing;

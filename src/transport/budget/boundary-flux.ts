@@ -1,11 +1,12 @@
 import { velocityAt } from '../../backend/transport/flow/trace.js';
-import type { BoundaryQuadrature, Model, Sums } from '../../backend/transport/types.js';
+import { type BoundaryQuadrature, type Medium, ON_SHORE, type Sums } from '../../backend/transport/types.js';
 import { halfAlong, nodesOnSide, pointOnSide, SIDES, type Side } from '../../geometry/region/rectangle.js';
 import { largest } from '../../numerics/arrays.js';
 import { STILL } from '../boundary/inflow.js';
-import { isOnAWall } from '../boundary/wall.js';
+import { contactsWithSolids } from '../boundary/wall.js';
+import type { Equation, System } from '../equation.js';
 import type { Cell } from '../forcing/survey.js';
-import type { Level } from '../level.js';
+import type { Level, Levels } from '../level.js';
 import { integrateMagnitude } from './mass.js';
 
 /** Mass that crosses the boundary. What a velocity carries through a wall is also counted in the other two. */
@@ -35,7 +36,7 @@ const NODE_GAP = 0.1;
 
 /** The speed across each place of a side, and the greatest along it, at any of the times. */
 function speedsOn(
-  model: Model,
+  model: Medium,
   side: Side,
   places: readonly number[],
   times: readonly number[],
@@ -69,27 +70,69 @@ function massNear({ mesh, values, areas }: Level, { axis, sign }: Side, depth: n
   return masses.map((_, i) => masses.subarray(Math.max(0, i - reach), i + reach + 1).reduce((sum, mass) => sum + mass));
 }
 
+/** The places on a side, at `onSide`, through which a tracer may carry enough to matter within that depth and drift. */
+async function placesThatMatter(
+  { frame, flux, source, inflow, rules }: Equation,
+  level: Level,
+  side: Side,
+  onSide: Float64Array,
+  [time, depth, drift]: readonly number[],
+): Promise<(place: number) => boolean> {
+  const index = SIDES.indexOf(side);
+  const open = frame.isOpen(side);
+  // A source or an inflow may bring mass at any time, and a flux need not vanish with u.
+  const flowsAtZero = flux?.[side.axis === 0 ? 'x' : 'y'].at(0, 0, 0, 0);
+  if (source || flowsAtZero || rules[index].flux || (open && inflow.formulas[index]?.uses('t'))) return () => true;
+  const near = massNear(level, side, 1.5 * depth, drift);
+  const entering = open ? await inflow.at(onSide, new Float64Array(onSide.length / 2).fill(time)) : null;
+  const negligible = NEGLIGIBLE * integrateMagnitude(level.areas, level.values);
+  const half = halfAlong(frame, 1 - side.axis);
+  return (i) => {
+    const part = Math.round(((onSide[2 * i + 1 - side.axis] + half) * PARTS_OF_A_SIDE) / (2 * half));
+    return near[part] + Math.abs(entering?.[i] || 0) * depth > negligible;
+  };
+}
+
 /**
- * The trapezoidal rule on even points, the level's own nodes and the edges of an inflow's cells, times Gauss's rule in time. Points through which
- * nothing can pass in the span are left out, and so are periodic sides.
+ * The trapezoidal rule on even points, the nodes and the edges of an inflow's cells, times Gauss's rule in time. Points
+ * through which nothing can pass in the span are left out, and so are periodic sides. An obstacle has a point on each edge.
  */
 export async function planBoundaryQuadrature(
-  model: Model,
-  level: Level,
+  model: System,
+  levels: Levels,
   { times, fluxSpeed, inflows }: Crossing,
 ): Promise<BoundaryQuadrature | undefined> {
-  const { frame, flow, flux, source, inflow } = model;
-  if (!flow && !flux) return undefined;
-  const { mesh } = level;
+  const { frame, flow, shore, tracers } = model;
+  if (!flow && !tracers.some(({ flux }) => flux)) return undefined;
+  const [{ mesh }] = levels;
   const duration = times[times.length - 1] - times[0];
   const looks = times.length > 2 ? times : [times[0], (times[0] + times[1]) / 2, times[1]];
-  const negligible = NEGLIGIBLE * integrateMagnitude(level.areas, level.values);
-  const [points, normals, moments]: number[][] = [[], [], []];
+  const [points, normals, moments, sides]: number[][] = [[], [], [], []];
+  const panelsFor = (depth: number): number =>
+    Math.min(MOST_PANELS, Math.ceil(depth / (times.length - 1) / PANEL_DEPTH));
+  const add = (
+    side: number,
+    point: readonly number[],
+    normal: readonly number[],
+    panels: number,
+    from = 0,
+    to = 1,
+  ): void => {
+    const count = Math.ceil(panels * (to - from));
+    for (let k = 0; k < 2 * count; k++) {
+      points.push(...point);
+      normals.push((normal[0] * (to - from)) / (2 * count), (normal[1] * (to - from)) / (2 * count));
+      moments.push(from + (((k >> 1) + GAUSS_POINTS[k & 1]) * (to - from)) / count);
+      sides.push(side);
+    }
+  };
 
-  for (const side of SIDES) {
+  for (const { point, normal, length, out, in: inwards } of contactsWithSolids(tracers[0], levels[0], looks)) {
+    add(ON_SHORE, point, [length * normal[0], length * normal[1]], panelsFor(Math.max(out, inwards) * duration));
+  }
+  for (const [index, side] of SIDES.entries()) {
     const { axis, sign } = side;
-    const { periodic, open } = axis === 0 ? frame.x : frame.y;
-    if (periodic) continue;
+    if ((axis === 0 ? frame.x : frame.y).periodic) continue;
     const half = halfAlong(frame, 1 - axis);
     const even = Array.from({ length: PARTS_OF_A_SIDE + 1 }, (_, i) => half * ((2 * i) / PARTS_OF_A_SIDE - 1));
     const own = Array.from(
@@ -103,35 +146,21 @@ export async function planBoundaryQuadrature(
     const depth = (largest(across) + fluxSpeed) * duration;
     if (depth < STILL) continue;
 
-    const near = massNear(level, side, 1.5 * depth, (along + fluxSpeed) * duration);
     const onSide = Float64Array.from(places.flatMap((place) => pointOnSide(frame, side, place)));
-    // A source or an inflow may bring mass at any time, and a flux need not vanish with u.
-    const flowsAtZero = flux?.[axis === 0 ? 'x' : 'y'].at(0, 0, 0, 0);
-    const anywhere = source !== null || flowsAtZero || (open && inflow.formula?.uses('t'));
-    const entering =
-      open && !anywhere
-        ? await inflow.at(
-            onSide,
-            across.map(() => times[0]),
-          )
-        : null;
-    const panels = Math.min(MOST_PANELS, Math.ceil(depth / (times.length - 1) / PANEL_DEPTH));
+    const reach = [times[0], depth, (along + fluxSpeed) * duration];
+    const tests = await Promise.all(
+      tracers.map((tracer, k) => placesThatMatter(tracer, levels[k], side, onSide, reach)),
+    );
     for (const [i, place] of places.entries()) {
-      const part = Math.round(((place + half) * PARTS_OF_A_SIDE) / (2 * half));
-      const mass = near[part] + Math.abs(entering?.[i] || 0) * depth;
-      if ((across[i] + fluxSpeed) * duration < STILL || !(anywhere || mass > negligible)) continue;
-      const length = (((places[i + 1] ?? place) - (places[i - 1] ?? place)) / 2) * frame.widthAt(onSide[2 * i + 1]);
+      const point = [onSide[2 * i], onSide[2 * i + 1]] as const;
+      if ((across[i] + fluxSpeed) * duration < STILL || shore?.isLand(...point) || !tests.some((matters) => matters(i)))
+        continue;
+      const length = (((places[i + 1] ?? place) - (places[i - 1] ?? place)) / 2) * frame.widthAt(point[1]);
       const share = Math.min(1 - 1e-12, (place / half + 1) / 2);
       const here = cells.filter(({ low, high }) => low[1 - axis] <= share && share < high[1 - axis]);
-      for (const [from, to] of here.length > 0 ? here.map(({ low, high }) => [low[2], high[2]]) : [[0, 1]]) {
-        const count = Math.ceil(panels * (to - from));
-        const normal = (sign * length * (to - from)) / (2 * count);
-        for (let k = 0; k < 2 * count; k++) {
-          points.push(onSide[2 * i], onSide[2 * i + 1]);
-          normals.push(axis === 0 ? normal : 0, axis === 0 ? 0 : normal);
-          moments.push(from + (((k >> 1) + GAUSS_POINTS[k & 1]) * (to - from)) / count);
-        }
-      }
+      const cuts = [...new Set([0, 1, ...here.flatMap(({ low, high }) => [low[2], high[2]])])].sort((a, b) => a - b);
+      for (let k = 1; k < cuts.length; k++)
+        add(index, point, [0, 0].with(axis, sign * length), panelsFor(depth), cuts[k - 1], cuts[k]);
     }
   }
   if (moments.length === 0) return undefined;
@@ -139,17 +168,21 @@ export async function planBoundaryQuadrature(
     points: Float64Array.from(points),
     normals: Float64Array.from(normals),
     moments: Float64Array.from(moments),
+    sides: Uint8Array.from(sides),
   };
 }
 
-export function sumBoundaryFlux(model: Model, quadrature: BoundaryQuadrature | undefined, sums: Sums): BoundaryFlux {
+export function sumBoundaryFlux(
+  { rules }: Equation,
+  quadrature: BoundaryQuadrature | undefined,
+  sums: Sums,
+): BoundaryFlux {
   const flux = { inflow: Math.max(0, sums.exchanged), outflow: Math.max(0, -sums.exchanged), throughWalls: 0 };
-  for (let i = 0; quadrature && i < quadrature.moments.length; i++) {
-    const isWall = isOnAWall(model, quadrature, i);
-    if (isWall && model.flux) continue;
+  for (const [i, side] of quadrature?.sides.entries() ?? []) {
+    if (rules[side].isSealed) continue;
     flux.inflow += sums.inflow[i];
     flux.outflow += sums.outflow[i];
-    if (isWall) flux.throughWalls += sums.inflow[i] + sums.outflow[i];
+    if (rules[side].mayLeak) flux.throughWalls += sums.inflow[i] + sums.outflow[i];
   }
   return flux;
 }

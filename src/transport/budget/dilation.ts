@@ -1,6 +1,6 @@
 import { FormulaFlow } from '../../backend/transport/flow/formula-flow.js';
 import { startPaths, Tracer } from '../../backend/transport/flow/trace.js';
-import { type Model, type Sums, timeAfter } from '../../backend/transport/types.js';
+import { type Medium, type Sums, timeAfter } from '../../backend/transport/types.js';
 import type { Level } from '../level.js';
 import type { PlannedSpan } from '../span.js';
 
@@ -47,16 +47,17 @@ function parcelsOf({ mesh, values, weights, spacings }: Level, span: PlannedSpan
  * both, and cannot lose more than they have.
  */
 export function bookDilation(
-  model: Model,
+  model: Medium,
   old: Level,
   span: PlannedSpan,
   steps: number,
   sums: Sums,
   seen: number,
 ): number {
+  if (model.conservative) return 0;
   const { flow } = model;
   const { halfX, halfY } = model.frame;
-  const mayJump = flow instanceof FormulaFlow && (flow.formulas.x.mayJump || flow.formulas.y.mayJump);
+  const mayJump = flow instanceof FormulaFlow && flow.mayJump;
   const isStrong = (span.convergence * (span.end - span.start)) / span.steps > STRONG_CONVERGENCE;
   if (!mayJump && !isStrong) return seen;
 

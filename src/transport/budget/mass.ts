@@ -1,4 +1,5 @@
 import { NONE, previousEdge } from '../../geometry/mesh/half-edges.js';
+import { DIVIDED } from '../../geometry/region/land.js';
 import type { Level } from '../level.js';
 
 /** The integral of the piecewise linear interpolant. */
@@ -23,8 +24,11 @@ export function integrateMagnitude(weights: Float64Array, values: Float64Array):
  * it, so no new extreme appears, and most where the indicator says that the values are least certain.
  */
 export function restoreMass(level: Level, mass: number): Float64Array {
-  const { weights } = level;
-  const { count, rings, ringStarts } = level.mesh;
+  const {
+    weights,
+    mesh: { count },
+  } = level;
+  const { rings, ringStarts } = level.neighbours;
   const values = level.values.slice();
   const room = new Float64Array(count);
   const shares = new Float64Array(count);
@@ -56,7 +60,7 @@ export function restoreMass(level: Level, mass: number): Float64Array {
 function isByLand({ mesh: { edges, twins }, cut }: Level, node: number): boolean {
   let edge = edges[node];
   do {
-    if (cut?.[edge >> 2]) return true;
+    if (cut?.[edge >> 2] === DIVIDED) return true;
     edge = twins[previousEdge(edge)];
   } while (edge !== NONE && edge !== edges[node]);
   return false;

@@ -2,6 +2,7 @@ import type { Formula } from '../../formula/formula.js';
 import type { Interval } from '../../geometry/domain.js';
 import { halfAlong, type Side } from '../../geometry/region/rectangle.js';
 import type { Frame } from '../../geometry/surface/frame.js';
+import { reacts } from '../terms/reaction.js';
 import { between, type Cell, type Coordinates, type Integrand, type Survey, survey } from './survey.js';
 
 /**
@@ -16,13 +17,31 @@ const DIVISIONS = { formula: [4, 4, 2], function: [48, 48, 2], functionOnASide: 
 const LEVELS = [0, 0.618, 1];
 const REMEMBERED = 4;
 
-/** A formula that brings something into the domain, or takes it away, at places and times of its own. */
-export class Feed {
+/** What brings something into the domain, or takes it away, at places and times of its own. */
+export interface Supplier {
+  /** For messages. */
+  readonly noun: 'source' | 'inflow' | 'release' | 'flux';
   /** Its area over half its perimeter, at its height: a disc's radius, or a strip's width. In the frame's units. */
   readonly width: number;
+  /** How long it acts, counted at its height. */
+  readonly activeTime: number;
+  /** The diffusion where it acts, as a share of the greatest. */
+  readonly diffusionShare: number;
+}
+
+/** What a survey of the whole run finds of a feed. */
+export type Outline = Pick<
+  Feed,
+  'noun' | 'width' | 'peak' | 'activeTime' | 'amount' | 'constant' | 'isLocal' | 'range'
+>;
+
+/** A supplier that is a formula. */
+export class Feed implements Supplier {
+  readonly noun: Supplier['noun'];
+  readonly width: number;
+  diffusionShare = 1;
   /** The x, y and t of that height, in the user's units. */
   readonly peak: readonly [number, number, number];
-  /** How long it acts, counted at its height. */
   readonly activeTime: number;
   /** Its integral over the run, per unit of the domain's area or the side's length. */
   readonly amount: number;
@@ -40,29 +59,25 @@ export class Feed {
     readonly frame: Frame,
     duration: Interval,
     readonly side?: Side,
+    outline?: Outline,
   ) {
-    const whole = this.over(duration, [0, 1]).survey;
-    const height = ({ mean }: Cell): number => Math.abs(mean - whole.base);
-    const { low, high } = whole.cells.reduce((a, b) => (height(b) > height(a) ? b : a));
-    const [x, y, peakTime] = [frame.x.span, frame.y.span, duration].map((span, k) =>
-      between(...span, (low[k] + high[k]) / 2),
-    );
-    this.peak = [x, y, peakTime];
-    const { cells, size } = this.over([peakTime, peakTime], [0, 1]).survey;
-    const slope = (cell: Cell): number => Math.hypot(...[0, 1].map((axis) => this.slopeOf(cell, axis)));
-    this.width = (2 * size) / cells.reduce((sum, cell) => sum + slope(cell) * cell.volume, 0) || Infinity;
-    this.activeTime = (duration[1] - duration[0]) * (whole.unsearched ? 1 : Math.min(1, whole.size / size || 1));
-    if (whole.range === 0) this.constant = whole.base;
-    this.isLocal = Math.abs(whole.base) <= 1e-6 * whole.size;
-    this.amount = kind === 'reaction' ? 0 : whole.size * (duration[1] - duration[0]);
-    if (kind !== 'reaction') this.range = whole.range;
+    const found = outline ?? this.outline(duration);
+    ({ noun: this.noun, width: this.width, peak: this.peak, activeTime: this.activeTime, amount: this.amount } = found);
+    ({ constant: this.constant, isLocal: this.isLocal, range: this.range } = found);
   }
 
-  /** What it does between two times, in a field with these bounds. */
-  over(window: Interval, bounds: Interval): Supply {
+  /** What it does between two times, with these bounds for its own tracer and then for all. Those not given are 0 and 1. */
+  over(window: Interval, bounds: readonly Interval[]): Supply {
     const formula = this.formula.during(...window);
     const shares = formula.roughness() ? LEVELS : [LEVELS[1]];
-    const levels = formula.uses('u') ? [...new Set(shares.map((share) => between(...bounds, share)))] : [0];
+    const valuesAt = (share: number): number[] => [
+      between(...(bounds[0] ?? [0, 1]), share),
+      // The others differ from it, lest a difference of two tracers vanish.
+      ...formula.tracers.map((k) => between(...(bounds[1 + k] ?? [0, 1]), 1 - ((share + 0.29 * k) % 1) / 2)),
+    ];
+    const levels = reacts(formula)
+      ? [...new Map(shares.map(valuesAt).map((values) => [`${values}`, values])).values()]
+      : [[0]];
     const key = `${formula.uses('t') ? window : ''} ${levels} ${this.range}`;
     const found = this.known.find((known) => known.formula === formula && known.key === key) ?? {
       formula,
@@ -78,7 +93,30 @@ export class Feed {
     return variations[axis] / ((high[axis] - low[axis]) * 2 * halfAlong(this.frame, axis));
   }
 
-  private integrand(formula: Formula, window: Interval, levels: readonly number[]): Integrand {
+  private outline(duration: Interval): Outline {
+    const { frame, kind } = this;
+    const whole = this.over(duration, []).survey;
+    const height = ({ mean }: Cell): number => Math.abs(mean - whole.base);
+    const { low, high } = whole.cells.reduce((a, b) => (height(b) > height(a) ? b : a));
+    const [x, y, peakTime] = [frame.x.span, frame.y.span, duration].map((span, k) =>
+      between(...span, (low[k] + high[k]) / 2),
+    );
+    const { cells, size } = this.over([peakTime, peakTime], []).survey;
+    const slope = (cell: Cell): number => Math.hypot(...[0, 1].map((axis) => this.slopeOf(cell, axis)));
+    return {
+      noun: kind === 'inflow' ? kind : 'source',
+      peak: [x, y, peakTime],
+      width: (2 * size) / cells.reduce((sum, cell) => sum + slope(cell) * cell.volume, 0) || Infinity,
+      activeTime: (duration[1] - duration[0]) * (whole.unsearched ? 1 : Math.min(1, whole.size / size || 1)),
+      constant: whole.range === 0 ? whole.base : undefined,
+      isLocal: Math.abs(whole.base) <= 1e-6 * whole.size,
+      amount: kind === 'reaction' ? 0 : whole.size * (duration[1] - duration[0]),
+      range: kind === 'reaction' ? 0 : whole.range,
+    };
+  }
+
+  /** Each of the `levels` holds u, and then each of the other tracers that the formula uses. */
+  private integrand(formula: Formula, window: Interval, levels: readonly number[][]): Integrand {
     const { frame, side, range } = this;
     const roughness = formula.roughness();
     const spans: Interval[] = [frame.x.span, frame.y.span, window];
@@ -88,8 +126,10 @@ export class Feed {
     const counts = DIVISIONS[roughness ? 'formula' : side ? 'functionOnASide' : 'function'];
     const sumOver = (of: Formula, [x, y, t]: Coordinates, [dx, dy, dt]: Coordinates = []): Float64Array => {
       const [sums, values] = [new Float64Array(x.length), new Float64Array(x.length)];
-      for (const u of levels) {
-        of.evaluate({ x, y, t, u, dx, dy, dt }, values, x.length);
+      for (const [u, ...others] of levels) {
+        const tracers = [0];
+        for (const [i, k] of formula.tracers.entries()) tracers[k] = others[i];
+        of.evaluate({ x, y, t, u, dx, dy, dt, tracers }, values, x.length);
         for (let i = 0; i < x.length; i++)
           sums[i] += levels.length > 1 ? Math.abs(values[i]) / levels.length || 0 : values[i];
       }
@@ -112,8 +152,10 @@ export interface FeedAtPlace {
   readonly place: readonly [number, number];
 }
 
-/** A feed that the nodes do not resolve, at its worst place, with the share of it that came in the span. */
-export interface Unresolved extends FeedAtPlace {
+/** A supplier that the nodes do not resolve, at its worst place, with the share of it that came in the span. */
+export interface Unresolved {
+  readonly feed: Supplier;
+  readonly place: readonly [number, number];
   readonly share: number;
 }
 

@@ -1,36 +1,49 @@
+import { variesOnPaths } from '../../backend/transport/flow/stages.js';
 import type { Formula } from '../../formula/formula.js';
-import { sumOf } from '../../formula/parse.js';
-import type { Interval } from '../../geometry/domain.js';
+import { parseFormula, sumOf } from '../../formula/parse.js';
 import { halfAlong, SIDES } from '../../geometry/region/rectangle.js';
-import type { Frame } from '../../geometry/surface/frame.js';
-import type { SingleProblem } from '../problem.js';
+import { evenSample, gatherPoints, sequence } from '../../numerics/arrays.js';
+import type { SideRule } from '../boundary/conditions.js';
+import { fluxEmitter } from '../boundary/flux.js';
+import type { Setting } from '../equation.js';
+import type { TracerProblem, TransportProblem } from '../problem.js';
+import { reacts } from '../terms/reaction.js';
 import { TUNING } from '../tuning.js';
-import { Feed } from './feed.js';
+import { Feed, type Supplier } from './feed.js';
+import type { Emitter } from './particles.js';
+import { type Discharge, type Puff, prepareRelease, WIDEST_DEPOSIT } from './release.js';
 
-/** More releases than this are surveyed as one. */
-const MOST_RELEASES = 64;
-/** In the frame's units. Particles would be too sparse for the nodes on a wider one. */
-const WIDEST_DEPOSIT = 0.02;
+/** More parts of a source than this are surveyed as one. */
+const MOST_PARTS = 64;
 /** The share of a step's deposit that a reaction may take unseen. */
 const MOST_BEND = 0.02;
 
-/** A problem's sources and inflows, looked at apart from any nodes. */
+/** A tracer's sources, releases and inflows, looked at apart from any nodes. */
 export interface Forcing {
   readonly feeds: readonly Feed[];
-  /** The source without its deposits. It acts along the paths. */
+  readonly emitters: readonly Emitter[];
+  readonly discharges: readonly Discharge[];
+  readonly puffs: readonly Puff[];
+  /** All that acts along the paths: the source without its deposits, the decay, and the wide releases. */
   readonly source: Formula | null;
-  /** The spacing that the narrowest feed needs, in the frame's units. */
+  /** The rate of decay, if nothing else but releases acts there. */
+  readonly soleDecay?: number;
+  /** The spacing that the narrowest of them needs, in the frame's units. */
   readonly finestSpacing: number;
   /** About the most mass that one of them brings in the run. */
   readonly expectedMass: number;
 }
 
-function variesInSpaceOrTime(formula: Formula): boolean {
-  return formula.uses('x') || formula.uses('y') || formula.uses('t');
+/** A tracer, with the greatest value of its diffusion and the share of that which holds at each place. */
+export interface Forced {
+  readonly tracer: TracerProblem;
+  readonly rules: readonly SideRule[];
+  readonly diffusion: number;
+  readonly diffusionShare: Formula | null;
 }
 
 /** The speed across a feed's side, as far as a formula tells it. In the frame's units. */
-function speedAcross({ velocity, time }: SingleProblem, { side, frame }: Feed): number {
+function speedAcross({ velocity, time }: TransportProblem, { side, frame }: Feed): number {
   if (!side || !velocity || 'record' in velocity) return Infinity;
   const name = side.axis === 0 ? 'x' : 'y';
   const [x, y] = [frame.x.centre, frame.y.centre].with(side.axis, frame[name].span[side.sign > 0 ? 1 : 0]);
@@ -43,6 +56,7 @@ function isNearlyLinear(
   { peak, range, width, activeTime }: Feed,
   diffusionLength: number,
 ): boolean {
+  if (reaction?.tracers.length) return true;
   const slope = reaction?.derivative('u');
   if (!slope?.uses('u')) return true;
   const part = activeTime / TUNING.partsOfAFeed;
@@ -50,36 +64,70 @@ function isNearlyLinear(
   return Math.abs(slope.at(...peak, height) - slope.at(...peak, 0)) * part < MOST_BEND;
 }
 
-export function findForcing(problem: SingleProblem, frame: Frame, lengthUnit: number): Forcing {
-  const { source, boundary, flux, velocity, time } = problem;
-  const duration: Interval = [time.start, time.end];
-  const diffusionLength = ({ activeTime }: Feed): number =>
-    lengthUnit * Math.sqrt(((problem.diffusion ?? 0) * activeTime) / TUNING.partsOfAFeed);
+export function findForcing(
+  problem: TransportProblem,
+  setting: Setting,
+  { tracer, rules, diffusion, diffusionShare }: Forced,
+  notice: (message: string) => void,
+): Forcing {
+  const { frame, duration, lengthUnit } = setting;
+  const { source, boundary, flux, halfLife } = tracer;
+  const diffusivity = diffusion * lengthUnit ** 2;
+  const diffusionLength = ({ activeTime, diffusionShare }: Supplier): number =>
+    Math.sqrt((diffusivity * diffusionShare * activeTime) / TUNING.partsOfAFeed);
+  /** The mean over some points and the run. */
+  const shareAt = (points: Float64Array): number => {
+    const [x, y] = frame.toUserColumns(gatherPoints(points, evenSample(sequence(0, points.length / 2), 16)));
+    const shares = [0.1, 0.382, 0.9].flatMap((share) =>
+      Array.from(
+        x,
+        (_, i) => diffusionShare?.at(x[i], y[i], duration[0] + share * (duration[1] - duration[0]), 0) ?? 1,
+      ),
+    );
+    return Math.max(0, shares.reduce((sum, share) => sum + share, 0) / shares.length) || 0;
+  };
 
   const summands = source?.summands() ?? [];
-  const reactions = summands.filter((summand) => summand.uses('u'));
-  const others = summands.filter((summand) => !summand.uses('u'));
-  const releases = (others.length > MOST_RELEASES ? [sumOf(others) as Formula] : others).map(
+  const decay = halfLife
+    ? [parseFormula(`${-Math.LN2 / halfLife} * u`, { place: `${tracer.prefix}halfLife`, variables: ['u'] })]
+    : [];
+  const reactions = [...summands.filter(reacts), ...decay];
+  const others = summands.filter((summand) => !reacts(summand));
+  const parts = (others.length > MOST_PARTS ? [sumOf(others) as Formula] : others).map(
     (formula) => new Feed(formula, 'release', frame, duration),
   );
   const reaction = sumOf(reactions);
-  for (const feed of flux ? [] : releases) {
-    const length = diffusionLength(feed);
+  for (const feed of parts) {
+    feed.diffusionShare = shareAt(frame.fromUser(Float64Array.of(feed.peak[0], feed.peak[1])));
+    const length = flux ? 0 : diffusionLength(feed);
     // Paths are more accurate for a smooth release, and need many nodes for one with edges.
     const isNarrow = feed.width < Math.min(WIDEST_DEPOSIT, (feed.formula.mayJump ? TUNING.depositWidth : 1) * length);
     if (feed.isLocal && isNarrow && isNearlyLinear(reaction, feed, length)) feed.kind = 'deposit';
   }
+  const releases = tracer.releases.map((release) => {
+    const share = shareAt(frame.fromUser(Float64Array.from(release.points.flat())));
+    const diffusion = { diffusivity: diffusivity * share, diffusionShare: share, allowsParticles: !flux };
+    return prepareRelease(release, { setting, outputs: problem.time.outputs, notice, ...diffusion });
+  });
+  const discharges = releases.flatMap(({ discharge }) => discharge ?? []);
+  const wide = discharges.flatMap(({ feed }) => feed ?? []);
+  const emitters = [
+    ...discharges.flatMap(({ emitter }) => emitter ?? []),
+    ...rules.flatMap(({ flux }, side) =>
+      flux && (variesOnPaths(flux) || flux.at(0, 0, 0, 0) !== 0) ? fluxEmitter(setting, side, flux, shareAt) : [],
+    ),
+  ];
 
-  const feeds = [...releases];
-  if (reaction && variesInSpaceOrTime(reaction)) {
+  const feeds = [...parts, ...wide];
+  if (reaction && variesOnPaths(reaction)) {
     const feed = new Feed(reaction, 'reaction', frame, duration);
     // A function that has shown itself to depend on u alone is not worth sampling at every visit.
     if (reaction.roughness() || !feed.constant) feeds.push(feed);
   }
-  const { inflow } = boundary;
-  for (const side of inflow && variesInSpaceOrTime(inflow) && (velocity || flux) ? SIDES : []) {
-    if ((side.axis === 0 ? frame.x : frame.y).open)
-      feeds.push(new Feed(inflow as Formula, 'inflow', frame, duration, side));
+  for (const [index, side] of SIDES.entries()) {
+    const { value, isSealed } = rules[index];
+    const inflow = value ?? ((problem.velocity || flux) && frame.isOpen(side) && !isSealed && boundary.inflow);
+    if (inflow && variesOnPaths(inflow)) feeds.push(new Feed(inflow, 'inflow', frame, duration, side));
   }
 
   const spacings = feeds.map((feed) => {
@@ -88,6 +136,8 @@ export function findForcing(problem: SingleProblem, frame: Frame, lengthUnit: nu
     // Under diffusion no edge stays sharp, and the finest spacing sets the cost.
     return Math.max(width / TUNING.spacingsAcrossAFeed, diffusionLength(feed) / 16);
   });
+  spacings.push(...emitters.map((emitter) => TUNING.depositSpacing * diffusionLength(emitter) || Infinity));
+  spacings.push(...releases.flatMap(({ puff }) => (puff ? puff.width / TUNING.spacingsAcrossAFeed : [])));
   const masses = feeds.map(
     (feed) =>
       feed.amount *
@@ -95,10 +145,15 @@ export function findForcing(problem: SingleProblem, frame: Frame, lengthUnit: nu
         ? 2 * halfAlong(frame, 1 - feed.side.axis) * speedAcross(problem, feed)
         : 4 * frame.halfX * frame.halfY),
   );
-  const alongPaths = releases.filter(({ kind }) => kind === 'release').map(({ formula }) => formula);
+  const alongPaths = parts.filter(({ kind }) => kind === 'release').map(({ formula }) => formula);
+  const own = source && alongPaths.length === parts.length ? [source, ...decay] : [...alongPaths, ...reactions];
   return {
     feeds,
-    source: alongPaths.length === releases.length ? (source ?? null) : sumOf([...alongPaths, ...reactions]),
+    emitters,
+    discharges,
+    puffs: releases.flatMap(({ puff }) => puff ?? []),
+    source: sumOf([...own, ...wide.map(({ formula }) => formula)]),
+    soleDecay: halfLife && own.length === 1 ? Math.LN2 / halfLife : undefined,
     expectedMass: Math.max(0, ...masses.filter(Number.isFinite)),
     finestSpacing: Math.min(...spacings),
   };

@@ -3,8 +3,9 @@ import type { Interval } from '../../geometry/domain.js';
 import type { Side } from '../../geometry/region/rectangle.js';
 import { evenSample, largest, sequence } from '../../numerics/arrays.js';
 import type { Equation } from '../equation.js';
+import type { Levels } from '../level.js';
 import { TUNING } from '../tuning.js';
-import { middleOf, type Supply, steepCells } from './feed.js';
+import { middleOf, type Supplier, type Supply, steepCells } from './feed.js';
 import { between, type Cell } from './survey.js';
 
 /** The share of a supply that has come, at each time when its rate changes. */
@@ -58,12 +59,14 @@ export interface PaceLimits {
 export class Pace {
   /** Those of the user's next step that the nodes of one visit cannot be trusted to follow. */
   private readonly sharp: Supply[];
+  private readonly bounds: Interval[];
 
   constructor(
     private readonly equation: Equation,
-    private readonly bounds: Interval,
+    levels: Levels,
     private readonly step: Interval,
   ) {
+    this.bounds = boundsFor(equation, levels);
     this.sharp = this.over(step).filter((supply) => this.onsetOf(supply) < Infinity);
   }
 
@@ -77,7 +80,8 @@ export class Pace {
       const onset = this.onsetOf(supply);
       return onset < Infinity ? Math.max(onset, this.servedUntil(supply)) : onset;
     });
-    return Math.min(...onsets);
+    const emitting = this.equation.emitters.filter(({ active }) => active[0] < window[1] && active[1] > window[0]);
+    return Math.min(...onsets, ...emitting.map(({ active }) => Math.max(active[0], window[0])));
   }
 
   /**
@@ -86,18 +90,29 @@ export class Pace {
    */
   limits(start: number, output: number, diffusivity: number): PaceLimits {
     const limits = { end: this.step[1], longest: Infinity, shortest: 0, since: this.step[0] };
+    const shorten = ({ width, activeTime, diffusionShare }: Supplier): void => {
+      const part = activeTime / TUNING.partsOfAFeed;
+      const toSpread = width ** 2 / (4 * diffusivity * diffusionShare) || 0;
+      limits.longest = Math.min(limits.longest, Math.max(part, (output - start) / TUNING.partsToAnOutput, toSpread));
+      limits.shortest = Math.max(limits.shortest, part / 2);
+    };
     for (const supply of diffusivity > 0 || this.equation.flux ? this.sharp : []) {
-      const { width, activeTime, kind } = supply.feed;
       if (supply.survey.size === 0) continue;
       const { end, share, lastActive } = evenStretch(supply, start);
       limits.since = Math.max(limits.since, lastActive);
       limits.end = Math.min(limits.end, end);
-      if (share < 2 * TUNING.unevenShare || kind === 'inflow' || diffusivity === 0) continue;
-      const part = activeTime / TUNING.partsOfAFeed;
-      const forDiffusion = Math.max(part, (output - start) / TUNING.partsToAnOutput, width ** 2 / (4 * diffusivity));
-      limits.longest = Math.min(limits.longest, forDiffusion);
-      limits.shortest = Math.max(limits.shortest, part / 2);
+      if (share >= 2 * TUNING.unevenShare && supply.feed.kind !== 'inflow' && diffusivity > 0) shorten(supply.feed);
     }
+    const now = start + instantOf(this.equation);
+    for (const emitter of this.equation.emitters) {
+      const [from, to] = emitter.active;
+      const next = from > now ? from : to;
+      if (next > now && next < limits.end - instantOf(this.equation)) limits.end = next;
+      if (from <= now) limits.since = Math.max(limits.since, Math.min(start, to));
+      if (from <= now && to > now) shorten(emitter);
+    }
+    for (const { time } of this.equation.puffs)
+      if (time <= now) limits.since = Math.max(limits.since, Math.min(start, time));
     return limits;
   }
 
@@ -105,6 +120,7 @@ export class Pace {
   leastScale(window: Interval, steps: number): number {
     const { source } = this.equation;
     const step = (window[1] - window[0]) / steps;
+    const [own, ...others] = this.bounds.map(([, high]) => high);
     const gains = this.over(window).map(({ feed, survey }) => {
       if (!source || feed.kind === 'inflow' || feed.kind === 'deposit') return 0;
       const { low, high } = survey.cells.reduce((a, b) => (Math.abs(b.mean) > Math.abs(a.mean) ? b : a));
@@ -112,7 +128,7 @@ export class Pace {
         between(...span, (low[k] + high[k]) / 2),
       );
       // A stiff source gives no more than it takes to balance it.
-      return survey.range / (1 / step + Math.abs(source.derivative('u').at(x, y, t, this.bounds[1]))) || 0;
+      return survey.range / (1 / step + Math.abs(source.derivative('u').at(x, y, t, own, others))) || 0;
     });
     return 0.01 * Math.max(0, ...gains);
   }
@@ -160,4 +176,14 @@ export class Pace {
 /** The width of a feature that the coarsest nodes are sure to see. */
 export function seenWidth({ settings, frame }: Equation): number {
   return 2 * settings.nodes.maxSpacing * frame.y.scale;
+}
+
+/** Times that differ by less than this are one, so that no rounding makes a sliver of a step. */
+export function instantOf({ duration: [start, end] }: Pick<Equation, 'duration'>): number {
+  return 1e-10 * (end - start) + 1e-14 * Math.abs(end);
+}
+
+/** The bounds that a tracer's feeds take: its own, and then those of all. */
+export function boundsFor({ index }: Equation, levels: Levels): Interval[] {
+  return [levels[index], ...levels].map(({ bounds }) => bounds);
 }

@@ -1,7 +1,8 @@
-import type { Model } from '../../backend/transport/types.js';
+import type { TracerModel } from '../../backend/transport/types.js';
 import { gather, indicesWhere, largest } from '../../numerics/arrays.js';
 import type { Values } from '../level.js';
 import { TUNING } from '../tuning.js';
+import { isConstant } from './reaction.js';
 
 /** The part of a tail that sets a front's speed, in shares of the field's scale. */
 const TAIL = [1e-7, 1e-2];
@@ -14,13 +15,16 @@ interface Growth {
   readonly offsets: Float64Array;
 }
 
-function growthOf({ source, frame }: Model, { mesh, values: u }: Values, t: number): Growth | null {
-  if (!source?.uses('u')) return null;
+function growthOf({ source, frame, index }: TracerModel, levels: readonly Values[], t: number): Growth | null {
+  const slope = source?.uses('u') && source.derivative('u');
+  if (!source || !slope || (isConstant(slope) && slope.at(0, 0, 0, 0) <= 0)) return null;
+  const { mesh, values: u } = levels[index];
+  const tracers = levels.map(({ values }) => values);
   const [x, y] = frame.toUserColumns(mesh.points);
   const [gains, slopes] = [new Float64Array(u.length), new Float64Array(u.length)];
-  source.derivative('u').evaluate({ x, y, t, u }, slopes, u.length);
+  slope.evaluate({ x, y, t, u, tracers }, slopes, u.length);
   if (!slopes.some((slope) => slope > 0)) return null;
-  source.evaluate({ x, y, t, u }, gains, u.length);
+  source.evaluate({ x, y, t, u, tracers }, gains, u.length);
   const peak = u.reduce((best, value, node) => (Math.abs(value) > Math.abs(u[best]) ? node : best), 0);
   const common = Math.max(0, Math.min(slopes[peak], gains[peak] / u[peak]) || 0);
   return {
@@ -29,25 +33,24 @@ function growthOf({ source, frame }: Model, { mesh, values: u }: Values, t: numb
   };
 }
 
-function greatestRise({ mesh: { rings, ringStarts }, values }: Values, node: number): number {
+function greatestRise({ neighbours: { rings, ringStarts }, values }: Values, node: number): number {
   let rise = 0;
   for (let at = ringStarts[node]; at < ringStarts[node + 1]; at++)
     rise = Math.max(rise, Math.abs(values[rings[at]] - values[node]));
   return rise;
 }
 
-/** Weighs each node's error by how much the reaction will amplify it before the run ends. */
-export function amplifyErrors(model: Model, level: Values, time: number, errors: Float64Array): void {
-  const growth = growthOf(model, level, time);
+/** How much the reaction will amplify each node's error before the run ends; null if it amplifies none. */
+export function amplificationOf(model: TracerModel, levels: readonly Values[], time: number): Float64Array | null {
+  const growth = growthOf(model, levels, time);
+  const level = levels[model.index];
   const { scale } = level;
-  for (let node = 0; growth && node < errors.length; node++) {
-    if (errors[node] === 0 || growth.rates[node] === 0) continue;
+  if (!growth) return null;
+  return growth.rates.map((rate, node) => {
+    if (rate === 0) return 1;
     const distance = Math.abs(growth.offsets[node]) + greatestRise(level, node) + TUNING.faintestTail * scale;
-    errors[node] *= Math.max(
-      1,
-      Math.min(scale / distance, Math.exp(growth.rates[node] * (model.duration[1] - time))) || 1,
-    );
-  }
+    return Math.max(1, Math.min(scale / distance, Math.exp(rate * (model.duration[1] - time))) || 1);
+  });
 }
 
 /**
@@ -55,8 +58,9 @@ export function amplifyErrors(model: Model, level: Values, time: number, errors:
  * speed. So a tail ends a little short of its last fine nodes, which slows the front by pi^2 / (2 ln^2 endOfTail) of its
  * speed (Brunet and Derrida, 1997). A faint but even seed stays.
  */
-export function endTails(model: Model, level: Values, time: number): Float64Array {
-  const growth = growthOf(model, level, time);
+export function endTails(model: TracerModel, levels: readonly Values[], time: number): Float64Array {
+  const growth = growthOf(model, levels, time);
+  const level = levels[model.index];
   if (!growth) return level.values;
   return level.values.map((value, node) => {
     const distance = Math.abs(growth.offsets[node]);
@@ -68,8 +72,13 @@ export function endTails(model: Model, level: Values, time: number): Float64Arra
 }
 
 /** The greatest rate of growth in a tail, if there is one, and the node there that has the middle spacing. */
-export function findTail(model: Model, level: Values, time: number): { rate: number; node: number } | null {
-  const growth = growthOf(model, level, time);
+export function findTail(
+  model: TracerModel,
+  levels: readonly Values[],
+  time: number,
+): { rate: number; node: number } | null {
+  const growth = growthOf(model, levels, time);
+  const level = levels[model.index];
   if (!growth) return null;
   const { rates, offsets } = growth;
   const nodes = indicesWhere(rates.length, (node) => {

@@ -3,7 +3,7 @@ import { type Paths, startPaths, Tracer, velocityAt } from '../../backend/transp
 import type { Model } from '../../backend/transport/types.js';
 import type { Interval } from '../../geometry/domain.js';
 import { rangeOf } from '../../geometry/range.js';
-import { evenSample, gatherPoints, largest, quantile, sequence } from '../../numerics/arrays.js';
+import { evenSample, gatherPoints, indicesWhere, largest, quantile } from '../../numerics/arrays.js';
 import type { Level } from '../level.js';
 import { TUNING } from '../tuning.js';
 
@@ -39,7 +39,10 @@ export class FlowProbes {
     private readonly sourceWidth: number,
     private readonly diffuses: boolean,
   ) {
-    this.nodes = evenSample(sequence(0, level.mesh.count), PROBES);
+    this.nodes = evenSample(
+      indicesWhere(level.mesh.count, (node) => level.areas[node] > 0),
+      PROBES,
+    );
     this.tracer = new Tracer(model);
     const { length } = this.nodes;
     const thrice = [...this.nodes, ...this.nodes, ...this.nodes];
@@ -48,6 +51,8 @@ export class FlowProbes {
       for (const at of [2 * (length + i), 2 * (2 * length + i) + 1]) {
         const offset = Math.min(level.spacings[node], model.frame.halfX, model.frame.halfY);
         this.triples[at] += this.triples[at] > 0 ? -offset : offset;
+        const isAshore = (model.shore?.distanceAt(this.triples[at & ~1], this.triples[at | 1]) ?? 0) < 0;
+        if (isAshore) this.triples[at] = 2 * this.triples[2 * i + (at & 1)] - this.triples[at];
       }
     }
     this.followed = startPaths(this.triples);
@@ -73,8 +78,9 @@ export class FlowProbes {
 
   /** The range of the flow's divergence between these times. */
   divergence(from: number, to: number): Interval {
-    const { mesh } = this.level;
-    const points = gatherPoints(mesh.points, evenSample(sequence(0, mesh.count), DIVERGENCE_PROBES));
+    const { mesh, areas } = this.level;
+    const wet = indicesWhere(mesh.count, (node) => areas[node] > 0);
+    const points = gatherPoints(mesh.points, evenSample(wet, DIVERGENCE_PROBES));
     const divergence = new Float64Array(points.length / 2);
     // Uneven shares keep a flow that repeats in time from hiding it.
     const ranges = [0, 0.382, 1].flatMap((share) => {
@@ -90,7 +96,8 @@ export class FlowProbes {
    */
   step(from: number, to: number, leastSubsteps: number): { substeps: number; accurate: boolean; stretch: number } {
     const { model, followed, nodes } = this;
-    if (!model.flow) return { substeps: Number(model.source !== null), accurate: true, stretch: 1 };
+    if (!model.flow)
+      return { substeps: Number(model.tracers.some(({ source }) => source)), accurate: true, stretch: 1 };
     const points = model.frame.confine(followed.points.subarray(0, 2 * nodes.length));
     const choice = this.chooseSubsteps(points, from, to, leastSubsteps);
     if (!model.follows) return { ...choice, stretch: 1 };
@@ -126,10 +133,10 @@ export class FlowProbes {
     to: number,
     first: number,
   ): { substeps: number; accurate: boolean } {
-    const { flow, source } = this.model;
+    const { flow, tracers } = this.model;
     // No step may jump over a line of land or a source that the probes happen to miss, or throw every probe outside.
     const speed = Math.max(...[from, (from + to) / 2, to].map((t) => largest(velocityAt(this.model, start, t))));
-    const stride = source && !source.roughness() ? this.sourceWidth : LONGEST_STRIDE;
+    const stride = tracers.some(({ source }) => source && !source.roughness()) ? this.sourceWidth : LONGEST_STRIDE;
     let least = Math.max(first, Math.min(MOST_SUBSTEPS, (speed * (to - from)) / stride));
     if (flow instanceof GridFlow)
       least = Math.max(least, ...flow.window.map((record) => (to - from) * record.cellRate));

@@ -1,5 +1,5 @@
 import { Tracer } from '../flow/trace.js';
-import { type Field, type Model, NO_LIMITER, type TimeSpan, type TransportBackend } from '../types.js';
+import { type Field, type Model, NO_LIMITER, pathGroups, type TimeSpan, type TransportBackend } from '../types.js';
 import { Interpolation } from './interpolate.js';
 import { CpuField, type Programs } from './resident.js';
 
@@ -14,16 +14,24 @@ export class CpuTransport implements TransportBackend {
     private readonly threads?: number,
   ) {}
 
-  async load(field: Field, span: TimeSpan): Promise<CpuField> {
+  async load(fields: readonly Field[], span: TimeSpan): Promise<CpuField> {
     const { model, threads } = this;
-    const { stencil, laplacianStencil, limiter } = model;
+    const { stencil, laplacianStencil, tracers } = model;
     this.programs ??= {
       model,
-      tracer: new Tracer(model),
-      interpolation: new Interpolation(stencil, limiter, threads),
-      splineLaplacian: laplacianStencil && new Interpolation(laplacianStencil, NO_LIMITER, threads),
+      tracer: new Tracer(
+        model,
+        tracers.map(({ source }) => source),
+      ),
+      interpolation: new Interpolation(
+        stencil,
+        tracers.map(({ limiter }) => limiter),
+        pathGroups(model)[0].length,
+        threads,
+      ),
+      splineLaplacian: laplacianStencil && new Interpolation(laplacianStencil, [NO_LIMITER], 1, threads),
     };
-    return new CpuField(this.programs, field, span);
+    return new CpuField(this.programs, fields, span);
   }
 
   async dispose(): Promise<void> {

@@ -1,18 +1,15 @@
-import { velocityAt } from '../flow/trace.js';
-import type { BoundaryQuadrature, Model } from '../types.js';
+import type { BoundaryQuadrature, TracerModel } from '../types.js';
 
 /**
  * (v u + f(u)) . n at each point of the quadrature: the mass that leaves there, for each unit of the step's length.
  * shaders/transport/boundary-flux.wgsl is its twin.
  */
 export function boundaryFlux(
-  model: Model,
-  { points, normals }: BoundaryQuadrature,
-  times: Float64Array,
+  { frame, flux }: TracerModel,
+  { normals }: BoundaryQuadrature,
+  velocity: Float64Array,
   u: Float64Array,
 ): Float64Array {
-  const { frame, flux } = model;
-  const velocity = velocityAt(model, points, times);
   const [fx, fy] = (['x', 'y'] as const).map((axis) => {
     const density = new Float64Array(u.length);
     flux?.[axis].evaluate({ x: 0, y: 0, t: 0, u }, density, u.length);

@@ -3,7 +3,7 @@ import type { Frame } from '../../../geometry/surface/frame.js';
 
 /**
  * Each value less the mean of its neighbours, weighted by cotangents so that a plane has none. It is positive where the
- * field curves down, and 0 on a side, where half the neighbours are missing. shaders/transport/bulges.wgsl is its twin.
+ * field curves down, and 0 on a side or a shore, where half the neighbours are missing. shaders/transport/bulges.wgsl is its twin.
  */
 export function findBulges(frame: Frame, fans: Fans, points: Float64Array, values: Float64Array): Float64Array {
   const { starts, tips, hubs } = fans;
@@ -14,12 +14,18 @@ export function findBulges(frame: Frame, fans: Fans, points: Float64Array, value
     const end = starts[node + 1];
     let spoke = starts[node];
     while (spoke < end && values[tips[spoke]] === value) spoke++;
+    const isOnSeam = Math.abs(points[2 * node]) === frame.halfX || Math.abs(points[2 * node + 1]) === frame.halfY;
     if (spoke === end || Math.abs(points[2 * node]) === sideX || Math.abs(points[2 * node + 1]) === sideY) continue;
 
     let sum = 0;
     let weights = 0;
     for (spoke = starts[node]; spoke < end; spoke++) {
-      if ((hubs[spoke] & 3) === NO_WEDGE) continue;
+      if ((hubs[spoke] & 3) === NO_WEDGE) {
+        if (isOnSeam) continue;
+        sum = 0;
+        weights = 1;
+        break;
+      }
       const hub = hubs[spoke] >> 2;
       const a = tips[spoke];
       const b = tips[spoke + 1 < end ? spoke + 1 : starts[node]];
@@ -33,7 +39,7 @@ export function findBulges(frame: Frame, fans: Fans, points: Float64Array, value
       sum += toA * (value - values[a]) + toB * (value - values[b]);
       weights += toA + toB;
     }
-    bulges[node] = sum / weights;
+    bulges[node] = weights === 0 ? 0 : sum / weights;
   }
   return bulges;
 }

@@ -14,7 +14,8 @@ const STRIDE = 5;
 /**
  * The Laplacian of linear elements with lumped masses, (L u)_i = sum_j w_ij (u_j - u_i) / m_i, with w_ij half the sum
  * of the cotangents opposite the edge. It is symmetric in the masses, so it is stable and keeps the integral, and
- * nothing passes a side or land, but for nodes that are held, whose rows are zero. shaders/transport/laplacian.wgsl is its twin.
+ * nothing passes a side or land, but for nodes that are held, whose rows are zero. A diffusion that varies multiplies
+ * each triangle's cotangents by its mean at the corners. shaders/transport/laplacian.wgsl is its twin.
  */
 export class Laplacian {
   /** Its weights are w_ij / m_i. */
@@ -28,10 +29,8 @@ export class Laplacian {
   constructor(
     private readonly frame: Frame,
     readonly fans: Fans,
-    held: Iterable<number> = [],
   ) {
     this.isHeld = new Uint8Array(fans.starts.length - 1);
-    for (const node of held) this.isHeld[node] = 1;
     this.matrix = new DifferenceMatrix(fans.starts, fans.tips);
     this.corrections = new Float32Array(STRIDE * fans.tips.length);
     this.gradients = new Float64Array(2 * (fans.starts.length - 1));
@@ -39,7 +38,9 @@ export class Laplacian {
   }
 
   /** A node that would have an eigenvalue beyond `spectralRadius` gets more mass, so that a close pair costs no time. */
-  assemble(points: Float64Array, spectralRadius: number): void {
+  assemble(points: Float64Array, spectralRadius: number, held: Iterable<number> = [], shares?: Float64Array): void {
+    this.isHeld.fill(0);
+    for (const node of held) this.isHeld[node] = 1;
     const { frame, matrix, corrections } = this;
     const { starts, tips, hubs, mostSpokes } = this.fans;
     const widths = frame.geographic ? this.rates.map((_, node) => frame.widthAt(points[2 * node + 1])) : null;
@@ -48,7 +49,7 @@ export class Laplacian {
     for (let node = 0; node + 1 < starts.length; node++) {
       const first = starts[node];
       const count = starts[node + 1] - first;
-      let mass = 0;
+      let mass = 1e-300;
       let plainAreas = 1e-300;
       let centroidX = 0;
       let centroidY = 0;
@@ -73,7 +74,7 @@ export class Laplacian {
           wedges.fill(0, 7 * k, 7 * k + 7);
           continue;
         }
-        const inverse = 0.5 / twice;
+        const inverse = (shares === undefined ? 0.5 : (shares[hub] + shares[a] + shares[b]) / 6) / twice;
         wedges[7 * k] = ax;
         wedges[7 * k + 1] = ay;
         wedges[7 * k + 2] = bx;

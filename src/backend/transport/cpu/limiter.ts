@@ -38,7 +38,7 @@ export class Limits {
     this.bounds.set(bounds);
   }
 
-  /** Sets the limits of the stencil in a slot. It is false if they are no more than `flat` apart. */
+  /** Sets the limits of the stencil in a slot. If they are no more than `flat` apart, it closes them and is false. */
   set(slot: number, members: Int32Array, values: Float64Array, bulges: Float64Array, flat: number): boolean {
     const { kept, bounds } = this;
     const { boundingNodes, peakSlack, sharpening, jumpOnset, jumpFull } = this.limiter;
@@ -70,14 +70,17 @@ export class Limits {
     kept[STRIDE * slot + HIGH] = high;
     kept[STRIDE * slot + MIDDLE] = least + range / 2;
     kept[STRIDE * slot + BEND] = share > 0 ? (4 * sharpening * share) / (range * range) : 0;
-    return !(high - low <= flat);
+    if (!(high - low <= flat)) return true;
+    kept[STRIDE * slot + LOW] = kept[STRIDE * slot + HIGH] = values[members[0]];
+    return false;
   }
 
-  /** At a jump, replaces the stencil's values, which are every third number of `input`, by their stretched form. */
-  stretch(slot: number, input: Float64Array, first: number, count: number): void {
+  /** At a jump, replaces the stencil's values, which lie `stride` apart in `input`, by their stretched form. */
+  stretch(slot: number, input: Float64Array, first: number, count: number, stride: number): void {
     const bend = this.kept[STRIDE * slot + BEND];
     const middle = this.kept[STRIDE * slot + MIDDLE];
-    for (let at = first; bend > 0 && at < first + 3 * count; at += 3) input[at] = bent(input[at] - middle, -bend);
+    for (let at = first; bend > 0 && at < first + stride * count; at += stride)
+      input[at] = bent(input[at] - middle, -bend);
   }
 
   /** Undoes the stretch, and clamps. */

@@ -12,7 +12,7 @@ export class StencilSearch {
   private isWhole = false;
 
   constructor(
-    private readonly mesh: Triangulation,
+    readonly mesh: Triangulation,
     private readonly cut: Uint8Array | null,
     size: number,
   ) {

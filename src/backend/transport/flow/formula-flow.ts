@@ -21,12 +21,14 @@ export interface FlowBlock {
 export class FormulaFlow {
   /** The two terms of the divergence. */
   readonly slopes: FormulaPair;
+  readonly mayJump: boolean;
 
   constructor(
     readonly formulas: FormulaPair,
     private readonly frame: Frame,
   ) {
     this.slopes = { x: formulas.x.derivative('x'), y: formulas.y.derivative('y') };
+    this.mayJump = formulas.x.mayJump || formulas.y.mayJump;
   }
 
   /** Overwrites the points. */

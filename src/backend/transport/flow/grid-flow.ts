@@ -2,7 +2,7 @@ import { fractionalIndex } from '../../../geometry/grid-axis.js';
 import { Coast, FALLING_DAM, RISING_DAM } from '../../../geometry/region/coast.js';
 import type { Frame } from '../../../geometry/surface/frame.js';
 import type { VelocityGrid } from '../../../geometry/velocity-grid.js';
-import type { FlowBlock } from './formula-flow.js';
+import { type FlowBlock, FormulaFlow, type FormulaPair } from './formula-flow.js';
 
 /** The records of one time span fit in this much memory, and so in one GPU binding. */
 const WINDOW_BYTES = 64 * 2 ** 20;
@@ -12,6 +12,9 @@ const WINDOW_BYTES = 64 * 2 ** 20;
  * be rounded to its other side.
  */
 export const ASHORE = 1e-3;
+
+/** Before a shore the flow comes to rest within this share of a cell. */
+export const SHORE_LAYER = 0.25;
 
 export interface VelocityRecord {
   readonly time: number;
@@ -27,13 +30,19 @@ export class GridFlow {
   readonly coast: Coast | null;
   /** Frame units in a metre. */
   readonly perMetre: number;
+  readonly added: FormulaFlow | null;
   window: readonly VelocityRecord[] = [];
   private readonly held = new Map<number, VelocityRecord>();
 
   constructor(
     private readonly grid: VelocityGrid,
     private readonly frame: Frame,
+    /** In m/s. Like the grid's own velocity, it fades out towards the land points. */
+    added?: FormulaPair,
+    /** If it is true, nothing flows into the cells around land points, which results show as land. */
+    readonly stopsAtShore = false,
   ) {
+    this.added = added ? new FormulaFlow(added, frame) : null;
     this.x = grid.x.map((x) => frame.x.fromUser(x));
     this.y = grid.y.map((y) => frame.y.fromUser(y));
     this.coast = grid.land?.includes(1) ? new Coast(this.x, this.y, grid.land) : null;
@@ -63,8 +72,11 @@ export class GridFlow {
     if (window.length !== this.window.length || window[0] !== this.window[0]) this.window = window;
   }
 
-  /** shaders/transport/grid-flow.wgsl is its twin. */
+  /** The divergence is that of the grid alone. shaders/transport/grid-flow.wgsl is its twin. */
   velocityAt({ count, x, y, t, vx, vy, divergence }: FlowBlock): void {
+    const { added, stopsAtShore } = this;
+    added?.velocityAt({ count, x: x.slice(0, count), y: y.slice(0, count), t, vx, vy });
+    const land = added || stopsAtShore ? this.coast?.land : undefined;
     const { window, frame, x: xTicks, y: yTicks } = this;
     const width = xTicks.length;
     const dams = this.coast?.dams;
@@ -111,8 +123,19 @@ export class GridFlow {
       const east = east00 * (1 - p - q + both) + east10 * (p - both) + east01 * (q - both) + east11 * both;
       const north = north00 * (1 - p - q + both) + north10 * (p - both) + north01 * (q - both) + north11 * both;
       const narrowing = frame.widthAt(y[i]);
-      vx[i] = (east * perMetre) / narrowing;
-      vy[i] = north * perMetre;
+      let wet = 1;
+      let free = 1;
+      if (land && land[cell] | land[cell + 1] | land[cell + width] | land[cell + width + 1]) {
+        wet -= land[cell] * (1 - p - q + both) + land[cell + 1] * (p - both);
+        wet -= land[cell + width] * (q - both) + land[cell + width + 1] * both;
+        for (let k = 0; stopsAtShore && k < 4; k++) {
+          const room = Math.max(k & 1 ? 1 - p : p, k & 2 ? 1 - q : q) - 0.5;
+          if (land[cell + (k & 1) + (k >> 1) * width]) free = Math.max(0, Math.min(free, room / SHORE_LAYER));
+        }
+      }
+      const blows = added !== null && wet >= ASHORE;
+      vx[i] = (free * (east * perMetre + (blows ? (wet * vx[i] * this.perMetre) / frame.x.scale : 0))) / narrowing;
+      vy[i] = free * (north * perMetre + (blows ? (wet * vy[i] * this.perMetre) / frame.y.scale : 0));
       if (!divergence) continue;
 
       const bothByP = dam === RISING_DAM ? Number(p < q) : dam === FALLING_DAM ? Number(p + q > 1) : q;

@@ -1,7 +1,8 @@
 import type { Formula } from '../../../formula/formula.js';
 import type { Axis, Frame } from '../../../geometry/surface/frame.js';
-
-export const BLOCK = 256;
+import { ExponentialStep } from './exponential-step.js';
+import { RosenbrockStep } from './rosenbrock-step.js';
+import { type Arcs, BLOCK, blockColumns, type SourceStep, Stage, variesOnPaths } from './stages.js';
 
 /** How the segments of an arc are chosen. Their lengths are shares of the arc. */
 export const SOURCE_CONTROL = {
@@ -9,7 +10,7 @@ export const SOURCE_CONTROL = {
   ABSOLUTE_ERROR: 1e-5,
   /** What is left of that where small values grow, since they then matter in proportion. */
   GROWING_SHARE: 1e-6,
-  /** The error allowed in the second-order estimate, as a share of the gain. The result is of fourth order. */
+  /** The error allowed in the second-order estimate, as a share of the gain. The result is of higher order. */
   RELATIVE_ERROR: 2e-3,
   /** f32 tells no nearer places apart. A segment this short sees the source at its middle only. */
   SHORTEST_SEGMENT: 2 ** -20,
@@ -21,61 +22,22 @@ export const SOURCE_CONTROL = {
 /** Nothing is known of a JavaScript function between its samples. The share is odd, so that no period hides in it. */
 const LONGEST_BLIND_SEGMENT = 0.19;
 
-export class Columns {
-  readonly x = new Float64Array(BLOCK);
-  readonly y = new Float64Array(BLOCK);
-}
-
-/** A Runge-Kutta step of a block of paths. Each is taken as the cubic with these velocities at its ends. */
-export interface Arcs {
-  readonly count: number;
-  readonly now: Columns;
-  readonly firstRate: Columns;
-  readonly lastRate: Columns;
-  readonly change: Columns;
-  readonly starts: Float64Array;
-  readonly steps: Float64Array;
-}
-
-/** Arguments of the source, one for each segment on trial. */
-class Stage extends Columns {
-  readonly t = new Float64Array(BLOCK);
-  readonly u = new Float64Array(BLOCK);
-  readonly rate = new Float64Array(BLOCK);
-}
-
 class Box extends Stage {
   readonly dx = new Float64Array(BLOCK);
   readonly dy = new Float64Array(BLOCK);
   readonly dt = new Float64Array(BLOCK);
 }
 
-const phi = new Float64Array(4);
-
-/** Sets phi_k(z) = sum_j z^j / (j + k)! for k up to 3. */
-function findPhi(z: number): void {
-  if (z > -1) {
-    let tail = 1;
-    for (let j = 12; j > 3 && z !== 0; j--) tail = 1 + (z * tail) / j;
-    phi[3] = tail / 6;
-    phi[2] = 0.5 + z * phi[3];
-    phi[1] = 1 + z * phi[2];
-    return;
-  }
-  phi[1] = Math.expm1(z) / z;
-  phi[2] = (phi[1] - 1) / z;
-  phi[3] = (phi[2] - 0.5) / z;
-}
-
 /**
- * Integrates du/dt = source along arcs, each in segments of its own. A segment is halved while the formula's roughness
- * says that its samples may miss something, so an edge is found by bisection and nothing narrow is jumped over. On it
- * the step is ETDRK4 (Cox and Matthews, 2002) about the slope d source / du: exact for a linear source, and stable
- * however stiff. shaders/transport/source.wgsl is its twin.
+ * Integrates du/dt = source along arcs, each in segments of its own. A segment is halved while a formula's roughness says
+ * that its samples may miss something, so an edge is found by bisection and nothing narrow is jumped over.
+ * shaders/transport/source.wgsl is its twin.
  */
 export class SourceIntegrator {
-  private readonly slope: Formula;
-  private readonly roughness: Formula | null;
+  private readonly step: SourceStep;
+  private readonly roughness: (Formula | null)[];
+  private readonly longest: number;
+  private readonly axes: ('x' | 'y')[];
   /** The arc of each segment on trial, where on it the segment begins, and its length. */
   private readonly owners = new Int32Array(BLOCK);
   private readonly done = new Float64Array(BLOCK);
@@ -85,43 +47,47 @@ export class SourceIntegrator {
   private readonly middle = new Stage();
   private readonly last = new Stage();
   private readonly box = new Box();
-  private readonly slopes = new Float64Array(BLOCK);
-  private readonly halves = new Float64Array(BLOCK);
-  private readonly remainders = new Float64Array(BLOCK);
-  private readonly predicted = new Float64Array(BLOCK);
-  /** How far the two middle stages disagree. The main estimate alone may vanish by chance. */
-  private readonly doubts = new Float64Array(BLOCK);
-  private readonly gains = new Float64Array(BLOCK);
+  private readonly before: Float64Array[];
+  private readonly roughs = new Float64Array(BLOCK);
+  /** The worst error of any tracer over what is allowed, or -1 for a segment that is too rough. */
+  private readonly excesses = new Float64Array(BLOCK);
+  private readonly accepted = new Uint8Array(BLOCK);
 
   constructor(
-    private readonly source: Formula,
+    private readonly sources: readonly (Formula | null)[],
     private readonly frame: Frame,
   ) {
-    this.slope = source.derivative('u');
-    this.roughness = source.roughness();
+    this.step = sources.length === 1 ? new ExponentialStep(sources[0] as Formula) : new RosenbrockStep(sources);
+    this.roughness = sources.map((source) => (source && variesOnPaths(source) ? source.roughness() : null));
+    this.longest = sources.some((source) => source && !source.roughness()) ? LONGEST_BLIND_SEGMENT : 1;
+    this.axes = (['x', 'y'] as const).filter((name) => sources.some((source) => source?.uses(name)));
+    this.before = blockColumns(sources.length);
   }
 
-  integrate(arcs: Arcs, taken: number, values: Float64Array, scale: number): void {
-    const { owners, done, lengths, first, box } = this;
+  integrate(arcs: Arcs, taken: number, values: readonly Float64Array[], scales: readonly number[]): void {
+    const { owners, done, lengths, first, middle, last, box, before } = this;
     for (let i = 0; i < arcs.count; i++) owners[i] = i;
     done.fill(0);
-    lengths.fill(this.roughness ? 1 : LONGEST_BLIND_SEGMENT);
+    lengths.fill(this.longest);
     this.wasRejected.fill(0);
     for (let trial = 0, count = arcs.count; count > 0; trial++) {
       for (let k = 0; k < count; k++) {
         const i = owners[k];
         const isShort = lengths[k] <= SOURCE_CONTROL.SHORTEST_SEGMENT;
         box.dt[k] = (lengths[k] * arcs.steps[i]) / 2;
-        box.t[k] = this.middle.t[k] = arcs.starts[i] + (taken + done[k]) * arcs.steps[i] + box.dt[k];
+        box.t[k] = middle.t[k] = arcs.starts[i] + (taken + done[k]) * arcs.steps[i] + box.dt[k];
         first.t[k] = box.t[k] - (isShort ? 0 : box.dt[k]);
-        this.last.t[k] = box.t[k] + (isShort ? 0 : box.dt[k]);
-        box.u[k] = first.u[k] = this.middle.u[k] = values[i];
+        last.t[k] = box.t[k] + (isShort ? 0 : box.dt[k]);
       }
-      if (this.source.uses('x')) this.place(arcs, 'x', box.dx, count);
-      if (this.source.uses('y')) this.place(arcs, 'y', box.dy, count);
-      this.roughness?.evaluate(box, box.rate, count);
-      this.takeSteps(count);
-      count = this.judge(count, trial, values, scale);
+      for (const [tracer, column] of before.entries()) {
+        const own = values[tracer];
+        for (let k = 0; k < count; k++) column[k] = own[owners[k]];
+      }
+      for (const name of this.axes) this.place(arcs, name, name === 'x' ? box.dx : box.dy, count);
+      this.step.take({ first, middle, last, dt: box.dt, values: before }, count);
+      this.judge(count, trial, scales);
+      for (const [tracer, column] of values.entries()) this.accept(count, tracer, column);
+      count = this.goOn(count, trial);
     }
   }
 
@@ -154,74 +120,75 @@ export class SourceIntegrator {
     }
   }
 
-  /** In gains g over the first value: dg/dt = slope g + remainder. */
-  private takeSteps(count: number): void {
-    const { source, first, middle, last, slopes, halves, remainders, predicted, gains, doubts } = this;
-    const { dt } = this.box;
-    this.slope.evaluate(middle, slopes, count);
-    source.evaluate(first, first.rate, count);
-    for (let k = 0; k < count; k++) {
-      // A steeper growth stays in the remainder, where the error estimate sees it.
-      slopes[k] = Number.isFinite(slopes[k] / dt[k]) ? Math.min(slopes[k], 0.5 / dt[k]) : 0;
-      findPhi(slopes[k] * dt[k]);
-      halves[k] = dt[k] * phi[1];
-      gains[k] = halves[k] * first.rate[k];
-      middle.u[k] = first.u[k] + gains[k];
-    }
-    source.evaluate(middle, middle.rate, count);
-    for (let k = 0; k < count; k++) {
-      remainders[k] = middle.rate[k] - slopes[k] * gains[k];
-      middle.u[k] = first.u[k] + halves[k] * remainders[k];
-    }
-    if (source.uses('u')) source.evaluate(middle, middle.rate, count);
-    for (let k = 0; k < count; k++) {
-      const remainder = middle.rate[k] - slopes[k] * halves[k] * remainders[k];
-      doubts[k] = 2 * halves[k] * Math.abs(remainder - remainders[k]);
-      remainders[k] += remainder - 2 * first.rate[k];
-      predicted[k] = halves[k] * (slopes[k] * gains[k] + 2 * remainder);
-      last.u[k] = first.u[k] + predicted[k];
-    }
-    source.evaluate(last, last.rate, count);
-    for (let k = 0; k < count; k++) {
-      const rise = last.rate[k] - slopes[k] * predicted[k] - first.rate[k];
-      findPhi(2 * slopes[k] * dt[k]);
-      gains[k] =
-        2 * dt[k] * (phi[1] * first.rate[k] + (2 * phi[2] - 4 * phi[3]) * remainders[k] + (4 * phi[3] - phi[2]) * rise);
-    }
-  }
-
-  /** Accepts or shortens each segment, and returns how many arcs go on. */
-  private judge(count: number, trial: number, values: Float64Array, scale: number): number {
-    const { owners, done, lengths, wasRejected, box, last, gains } = this;
+  private judge(count: number, trial: number, scales: readonly number[]): void {
+    const { lengths, box, before, roughs, excesses, accepted } = this;
     const { ABSOLUTE_ERROR, GROWING_SHARE, RELATIVE_ERROR, SHORTEST_SEGMENT } = SOURCE_CONTROL;
     const { STRICT_TRIALS, TRIALS_TO_DOUBLE, MOST_TRIALS } = SOURCE_CONTROL;
     const leniency = 2 ** (Math.max(0, trial - STRICT_TRIALS) / TRIALS_TO_DOUBLE);
-    const longest = this.roughness ? 1 : LONGEST_BLIND_SEGMENT;
+    excesses.fill(0, 0, count);
+    for (const [tracer, u] of before.entries()) {
+      if (!this.sources[tracer]) continue;
+      const roughness = this.roughness[tracer];
+      const [gains, errors, slopes] = [this.step.gains[tracer], this.step.errors[tracer], this.step.slopes[tracer]];
+      const absolute = ABSOLUTE_ERROR * (scales[tracer] ?? 0) * leniency;
+      roughness?.evaluate(
+        { x: box.x, y: box.y, t: box.t, dx: box.dx, dy: box.dy, dt: box.dt, u, tracers: before },
+        roughs,
+        count,
+      );
+      for (let k = 0; k < count; k++) {
+        const rounding = 1e-6 * Math.abs(u[k]) + 1e-300;
+        const allowed =
+          (slopes[k] > 0 ? GROWING_SHARE : 1) * absolute + leniency * (RELATIVE_ERROR * Math.abs(gains[k]) + rounding);
+        const isRough =
+          roughness && lengths[k] > SHORTEST_SEGMENT && !(2 * box.dt[k] * roughs[k] <= absolute + rounding);
+        excesses[k] = isRough || excesses[k] < 0 ? -1 : Math.max(excesses[k], errors[k] / allowed);
+      }
+    }
+    for (let k = 0; k < count; k++) {
+      accepted[k] = Number(trial >= MOST_TRIALS || (excesses[k] !== -1 && (excesses[k] <= 1 || lengths[k] < 1e-30)));
+    }
+  }
+
+  private accept(count: number, tracer: number, values: Float64Array): void {
+    const { owners, accepted, last, lengths } = this;
+    const source = this.sources[tracer];
+    const [before, gains] = [this.before[tracer], this.step.gains[tracer]];
+    for (let k = 0; source && k < count; k++) {
+      if (!accepted[k]) continue;
+      const after = before[k] + gains[k];
+      values[owners[k]] = after;
+      if (!Number.isFinite(after)) lengths[k] = 1;
+      else if (before[k] < 0 ? after > 0 : after < 0) {
+        // No solution crosses zero where the source at zero holds it back.
+        const others = source.tracers.length > 0 ? this.ends(k) : undefined;
+        if (!(source.at(last.x[k], last.y[k], last.t[k], 0, others) * after > 0)) values[owners[k]] = 0;
+      }
+    }
+  }
+
+  /** Each tracer at the end of a segment, or zero if it would cross that. */
+  private ends(k: number): number[] {
+    return this.before.map((column, tracer) => {
+      const after = column[k] + this.step.gains[tracer][k];
+      return column[k] < 0 ? Math.min(0, after) : Math.max(0, after);
+    });
+  }
+
+  /** Chooses the next segments, and returns how many arcs go on. */
+  private goOn(count: number, trial: number): number {
+    const { owners, done, lengths, wasRejected, excesses, accepted, longest } = this;
     let going = 0;
     for (let k = 0; k < count; k++) {
-      const before = box.u[k];
-      const absolute = ABSOLUTE_ERROR * scale * leniency;
-      const rounding = 1e-6 * Math.abs(before) + 1e-300;
-      const allowed =
-        (this.slopes[k] > 0 ? GROWING_SHARE : 1) * absolute +
-        leniency * (RELATIVE_ERROR * Math.abs(gains[k]) + rounding);
-      const excess = Math.max(Math.abs(gains[k] - this.predicted[k]), this.doubts[k]) / allowed;
-      const isRough = lengths[k] > SHORTEST_SEGMENT && !(2 * box.dt[k] * box.rate[k] <= absolute + rounding);
-      const isAccepted = trial >= MOST_TRIALS || (!isRough && (excess <= 1 || lengths[k] < 1e-30));
-      let factor = isRough ? 0.5 : excess < 0.008 ? 4 : Math.max(0.2, 0.8 / Math.cbrt(excess)) || 0.2;
-      if (isAccepted) {
-        const after = before + gains[k];
-        // No solution crosses zero where the source at zero holds it back.
-        const isHeld =
-          (before < 0 ? after > 0 : after < 0) && !(this.source.at(last.x[k], last.y[k], last.t[k], 0) * after > 0);
-        values[owners[k]] = isHeld && Number.isFinite(after) ? 0 : after;
-        if (lengths[k] >= 1 - done[k] || !Number.isFinite(after)) continue;
-        if (wasRejected[k]) factor = Math.min(1, factor);
-      }
+      if (accepted[k] && lengths[k] >= 1 - done[k]) continue;
+      const excess = excesses[k];
+      let factor = excess < 0 ? 0.5 : excess < 0.008 ? 4 : Math.max(0.2, 0.8 / Math.cbrt(excess)) || 0.2;
+      if (accepted[k] && wasRejected[k]) factor = Math.min(1, factor);
       owners[going] = owners[k];
-      done[going] = done[k] + (isAccepted ? lengths[k] : 0);
-      lengths[going] = Math.min(1 - done[going], trial >= MOST_TRIALS ? 1 : Math.min(longest, factor * lengths[k]));
-      wasRejected[going++] = Number(!isAccepted);
+      done[going] = done[k] + (accepted[k] ? lengths[k] : 0);
+      const next = trial >= SOURCE_CONTROL.MOST_TRIALS ? 1 : Math.min(longest, factor * lengths[k]);
+      lengths[going] = Math.min(1 - done[going], next);
+      wasRejected[going++] = 1 - accepted[k];
     }
     return going;
   }

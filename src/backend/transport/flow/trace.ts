@@ -1,7 +1,10 @@
 import { RunError } from '../../../errors.js';
+import type { Formula } from '../../../formula/formula.js';
 import type { Axis } from '../../../geometry/surface/frame.js';
-import type { Model } from '../types.js';
-import { BLOCK, Columns, SourceIntegrator } from './source.js';
+import type { Medium } from '../types.js';
+import { MeanDivergence, takesDifferences } from './divergence.js';
+import { SourceIntegrator } from './source.js';
+import { BLOCK, Columns } from './stages.js';
 
 const STAGE_TIMES = [0, 0.5, 0.5, 1, 1];
 const STAGE_WEIGHTS = [1 / 6, 1 / 3, 1 / 3, 1 / 6];
@@ -11,8 +14,8 @@ export interface Paths {
   readonly points: Float64Array;
   /** When each path first crossed an open side; NaN until it does. */
   readonly exitTimes: Float64Array;
-  /** If they are given, the source acts on them. */
-  readonly values?: Float64Array;
+  /** Those of each tracer. If they are given, the sources act on them, and so does the divergence on an amount. */
+  readonly values?: readonly Float64Array[];
   /** A velocity of each path's own, as pairs, beside the flow's: the speed of its characteristic. */
   readonly drifts?: Float64Array;
   /** If it is given, the integral of div v along each path is added to it. */
@@ -26,8 +29,8 @@ export interface Leg {
   readonly substeps: number;
   /** If it is true, a path goes on beyond an open side, with the velocity on that side. Otherwise it ends there. */
   readonly passesSides?: boolean;
-  /** The size against which errors in the values are judged. */
-  readonly scale?: number;
+  /** The sizes against which errors in the values are judged. */
+  readonly scales?: readonly number[];
 }
 
 export function startPaths(points: Float64Array): Paths {
@@ -57,11 +60,16 @@ export class Tracer {
   private readonly steps = new Float64Array(BLOCK);
   private readonly times = new Float64Array(BLOCK);
   private readonly divergence = new Float64Array(BLOCK);
-
+  private readonly stageDivergence = new Float64Array(BLOCK);
   private readonly source: SourceIntegrator | null;
+  private readonly differences: MeanDivergence | null;
 
-  constructor(private readonly model: Model) {
-    this.source = model.source && new SourceIntegrator(model.source, model.frame);
+  constructor(
+    private readonly model: Medium,
+    sources: readonly (Formula | null)[] = [],
+  ) {
+    this.source = sources.some(Boolean) ? new SourceIntegrator(sources, model.frame) : null;
+    this.differences = takesDifferences(model) ? new MeanDivergence(model) : null;
   }
 
   trace(paths: Paths, leg: Leg): void {
@@ -70,6 +78,9 @@ export class Tracer {
     const source = values && this.source;
     if (!(source || this.model.flow)) return;
     const { now, firstRate, rate, change, starts, steps } = this;
+    const { differences } = this;
+    const grows = paths.growth !== undefined;
+    const thins = grows && this.model.conservative && values !== undefined;
     const inStep = typeof from === 'number' && typeof to === 'number';
     for (let first = 0; first < points.length / 2; first += BLOCK) {
       const count = Math.min(BLOCK, points.length / 2 - first);
@@ -80,9 +91,14 @@ export class Tracer {
         steps[i] = ((typeof to === 'number' ? to : to[first + i]) - starts[i]) / substeps;
       }
       const arcs = { count, now, firstRate, lastRate: rate, change, starts, steps };
+      const own = values?.map((column) => column.subarray(first)) ?? [];
       for (let taken = 0; taken < substeps; taken++) {
-        this.sumStages(taken, inStep, count, paths.growth !== undefined, paths.drifts?.subarray(2 * first));
-        source?.integrate(arcs, taken, (values as Float64Array).subarray(first), leg.scale ?? 0);
+        this.sumStages(taken, inStep, count, grows && !differences, paths.drifts?.subarray(2 * first));
+        if (grows) differences?.along(arcs, taken, inStep, this.divergence);
+        if (this.model.shore) this.keepInWater(count);
+        if (thins) this.thin(own, count, source ? 0.5 : 1);
+        source?.integrate(arcs, taken, own, leg.scales ?? []);
+        if (thins && source) this.thin(own, count, 0.5);
         this.move(paths, first, count, taken, leg.passesSides ?? false);
       }
       for (let i = 0; i < count; i++) {
@@ -94,7 +110,7 @@ export class Tracer {
 
   private sumStages(taken: number, inStep: boolean, count: number, grows: boolean, drifts?: Float64Array): void {
     const { now, stage, change, starts, steps, times } = this;
-    const { flow, frame } = this.model;
+    const { flow, frame, conservative } = this.model;
     const { x: xAxis, y: yAxis } = frame;
     if (!flow && !drifts) return;
     for (let i = 0; i < count; i++) {
@@ -108,8 +124,12 @@ export class Tracer {
       const weight = STAGE_WEIGHTS[k];
       const ahead = STAGE_TIMES[k + 1];
       const { x: vx, y: vy } = k === 0 ? this.firstRate : this.rate;
-      const divergence = grows && k === 2 ? this.divergence : undefined;
+      // The budget is content with the divergence in the middle of a step. An amount needs it to the path's own order.
+      const divergence = grows && (conservative || k === 2) ? this.stageDivergence : undefined;
       flow?.velocityAt({ count, x: stage.x, y: stage.y, t, vx, vy, divergence });
+      for (let i = 0; divergence && i < count; i++) {
+        this.divergence[i] = conservative ? (k > 0 ? this.divergence[i] : 0) + weight * divergence[i] : divergence[i];
+      }
       for (let i = 0; drifts && i < count; i++) {
         vx[i] = (flow ? vx[i] : 0) + drifts[2 * i];
         vy[i] = (flow ? vy[i] : 0) + drifts[2 * i + 1];
@@ -123,6 +143,27 @@ export class Tracer {
         stage.y[i] = yAxis.confine(now.y[i] + ahead * dy);
       }
     }
+  }
+
+  private keepInWater(count: number): void {
+    const { now, change } = this;
+    const { frame, shore } = this.model;
+    for (let i = 0; shore && i < count; i++) {
+      const x = frame.x.confine(now.x[i]);
+      const y = frame.y.confine(now.y[i]);
+      if (!shore.slide(x, y, x + change.x[i], y + change.y[i])) continue;
+      // A velocity need have no value on land, but must have one in the water.
+      if (!Number.isFinite(change.x[i] + change.y[i]) && shore.distanceAt(x, y) > shore.cell) continue;
+      change.x[i] = shore.x - x;
+      change.y[i] = shore.y - y;
+    }
+  }
+
+  /** Spreads the values over the area that they come to fill in this share of the step. */
+  private thin(values: readonly Float64Array[], count: number, share: number): void {
+    const { stageDivergence: factors, steps, divergence } = this;
+    for (let i = 0; i < count; i++) factors[i] = Math.exp(-share * steps[i] * divergence[i]);
+    for (const column of values) for (let i = 0; i < count; i++) column[i] *= factors[i];
   }
 
   private move({ exitTimes, growth }: Paths, first: number, count: number, taken: number, passesSides: boolean): void {
@@ -139,7 +180,7 @@ export class Tracer {
         const time = starts[i] + taken * steps[i];
         if (!Number.isFinite(dx + dy)) {
           throw new RunError(
-            `The velocity is not finite near ${frame.describe(frame.x.confine(x), frame.y.confine(y))} at t = ${time}. ` +
+            `The velocity is not finite near ${frame.describe(frame.x.confine(x), frame.y.confine(y))} at t = ${this.model.timeSign * time}. ` +
               'Give one that is finite on the whole domain for the whole run.',
           );
         }
@@ -158,7 +199,8 @@ export class Tracer {
         now.x[i] = frame.x.stopAtWall(x + dx);
         now.y[i] = frame.y.stopAtWall(y + dy);
         // What goes through a wall is booked there, and dilates no further.
-        if (Math.abs(x + dx - now.x[i]) + Math.abs(y + dy - now.y[i]) > (Math.abs(dx) + Math.abs(dy)) / 2) continue;
+        const stopped = Math.abs(x + dx - now.x[i]) + Math.abs(y + dy - now.y[i]);
+        if (stopped > (Math.abs(dx) + Math.abs(dy)) / 2 && !this.model.conservative) continue;
       } else if (isOutside) {
         now.x[i] = frame.x.stopAtWall(x + (dx || 0));
         now.y[i] = frame.y.stopAtWall(y + (dy || 0));
@@ -173,7 +215,7 @@ export class Tracer {
 
 /** The velocity at points, as pairs, and its divergence if there is room for that. */
 export function velocityAt(
-  { flow }: Model,
+  { flow }: Medium,
   points: Float64Array,
   t: number | Float64Array,
   divergence?: Float64Array,

@@ -13,11 +13,12 @@ import {
 } from '../types.js';
 import { FieldBuffers } from './buffers.js';
 import { ShaderFormulas } from './formulas.js';
+import { normalise } from './normalise.js';
 import { Passes } from './passes.js';
 import { type Device, GpuField } from './resident.js';
 import { KernelSchedule } from './schedule.js';
 import { kernelCode } from './shaders.js';
-import { normalise, packSpan } from './span-uniform.js';
+import { packSpan } from './span-uniform.js';
 import { Tables } from './tables.js';
 
 /** Beyond this factor from 1, a field's scale leaves too little of f32's range for what is done with it. */
@@ -46,15 +47,15 @@ export class GpuTransport implements TransportBackend {
       gpu,
       cpu,
       passes: new Passes(gpu, (kernel) => kernelCode(kernel, model, this.formulas), seconds),
-      tables: new Tables(gpu, model, this.formulas.tabulatesInflow),
+      tables: new Tables(gpu, model, this.formulas.tabulatedSides),
       recycle: (buffers): void => void this.idle.push(buffers),
     };
     this.standIn = {
       name: cpu.name,
       adapter: cpu.adapter,
       dispose: (): Promise<void> => cpu.dispose(),
-      async load(field: Field, span: TimeSpan): Promise<ResidentField> {
-        const resident = await cpu.load(field, span);
+      async load(fields: readonly Field[], span: TimeSpan): Promise<ResidentField> {
+        const resident = await cpu.load(fields, span);
         return {
           advance: (steps) => resident.advance(steps).then(redone),
           async sample(points: Float64Array): Promise<PendingValues> {
@@ -68,34 +69,30 @@ export class GpuTransport implements TransportBackend {
     };
   }
 
-  async load(field: Field, span: TimeSpan): Promise<ResidentField> {
+  async load(fields: readonly Field[], span: TimeSpan): Promise<ResidentField> {
     const { model, gpu, passes, tables } = this.device;
-    const normalisation = normalise(model, field);
-    if (span.steps > 0 && !(normalisation.unit < MOST_SCALE && normalisation.unit > 1 / MOST_SCALE)) {
+    const normalisations = fields.map((field) => normalise(model, field));
+    if (span.steps > 0 && !normalisations.every(({ unit }) => unit < MOST_SCALE && unit > 1 / MOST_SCALE)) {
       throw new NeedsCpu(
         'The values are beyond the range of f32, so the steps are taken on the CPU. Choose other units for u.',
       );
     }
-    const constants = this.formulas.constants(span, normalisation.offset);
-    const schedule = new KernelSchedule(model, span, field.mesh.count);
+    const constants = this.formulas.constants(
+      span,
+      normalisations.map(({ offset }) => offset),
+    );
+    const schedule = new KernelSchedule(model, span, fields[0].mesh.count);
     await passes.compile(schedule.kernels);
     await tables.load(span);
     const buffers = this.idle.pop() ?? new FieldBuffers(gpu);
     gpu.watch(() => {
-      buffers.upload(model, field, span, normalisation);
-      const { timesAt, recordsAt, gridSize, inflowAt, cellsAt, window } = tables;
-      const places = {
-        timesAt,
-        recordsAt,
-        gridSize,
-        inflowAt,
-        cellsAt,
-        recordCount: window.length,
-        pointCapacity: buffers.pointCapacity,
-      };
-      gpu.write(buffers.uniform, packSpan(model, field, span, places, constants));
+      buffers.upload(model, fields, span);
+      gpu.write(
+        buffers.uniform,
+        packSpan({ model, tables, formulas: this.formulas }, buffers, fields, span, constants),
+      );
     });
-    return new GpuField(this.device, buffers, schedule, field, span);
+    return new GpuField(this.device, buffers, schedule, fields, span);
   }
 
   async dispose(): Promise<void> {

@@ -1,8 +1,8 @@
 import { buildFans } from '../../../geometry/mesh/fans.js';
 import { type Gpu, roomFor } from '../../webgpu/gpu.js';
-import type { BoundaryQuadrature, Field, Model, TimeSpan } from '../types.js';
-import { COLUMN_COUNT, COLUMNS, ROW_BYTES, SECTIONS, STORAGE, WEIGHTS_BYTES } from './layout.js';
-import { type Normalisation, SPAN_BYTES } from './span-uniform.js';
+import { type Field, type Model, SPEED_INTERVALS, type SpeedTable, type TimeSpan, type TracerModel } from '../types.js';
+import { layoutOf, ROW_BYTES, SPAN_BYTES, STORAGE, WEIGHTS_BYTES } from './layout.js';
+import { normalise } from './normalise.js';
 
 /** The fewest points that can be sampled at once. */
 const LEAST_POINTS = 2 ** 15;
@@ -51,11 +51,13 @@ function inOrder(value: number): number {
   return bits < 0 ? bits ^ 0x7fffffff : bits;
 }
 
-/** The device's copy of one field. The buffers serve one field after another. */
+/** The device's copy of a span's fields. The buffers serve one span after another. */
 export class FieldBuffers {
   readonly uniform: GPUBuffer;
   readonly storage: Readonly<Record<Own, GrowingBuffer>>;
   pointCapacity = 0;
+  /** The row at which each tracer's speeds begin, or 0. */
+  speedsAt: number[] = [];
 
   constructor(private readonly gpu: Gpu) {
     this.uniform = gpu.uniform(SPAN_BYTES);
@@ -68,25 +70,34 @@ export class FieldBuffers {
     return ROW_BYTES * (section * this.pointCapacity + row);
   }
 
-  upload({ frame, laplacianStencil }: Model, field: Field, span: TimeSpan, { offset, unit }: Normalisation): void {
-    const { storage, gpu } = this;
-    const { mesh, values, weights, cut, bounds } = field;
+  upload(model: Model, fields: readonly Field[], span: TimeSpan): void {
+    const { storage } = this;
+    const { frame, laplacianStencil } = model;
+    const { columns: at } = layoutOf(model);
+    const [{ mesh, weights, cut }] = fields;
     const { count, points, edges } = mesh;
-    const nodes = new Float32Array(4 * count);
+    const diffuses = span.tracers.some(({ diffusion }) => diffusion);
+    const nodes = new Float32Array(4 * count * fields.length);
     // The columns that follow these are written before they are read.
-    const columns = new Float32Array(COLUMNS.EVEN_TERM * count);
+    const columns = new Float32Array(at.EVEN_TERM * count);
     for (let node = 0; node < count; node++) {
-      nodes[4 * node] = columns[COLUMNS.PLACE * count + node] = points[2 * node];
-      nodes[4 * node + 1] = columns[(COLUMNS.PLACE + 1) * count + node] = points[2 * node + 1];
-      columns[COLUMNS.VALUE * count + node] = (values[node] - offset) / unit;
-      columns[COLUMNS.WEIGHT * count + node] = weights[node];
-      if (laplacianStencil) columns[COLUMNS.TRIANGLE * count + node] = edges[node] >> 2;
+      nodes[4 * node] = columns[at.PLACE * count + node] = points[2 * node];
+      nodes[4 * node + 1] = columns[(at.PLACE + 1) * count + node] = points[2 * node + 1];
+      columns[at.WEIGHT * count + node] = weights[node];
+      if (laplacianStencil) columns[at.TRIANGLE * count + node] = edges[node] >> 2;
     }
-    for (const node of span.held ?? []) columns[COLUMNS.HELD * count + node] = 1;
+    const extremes = fields.flatMap((field, k) => {
+      const { offset, unit } = normalise(model, field);
+      nodes.copyWithin(4 * count * k, 0, 4 * count);
+      for (let node = 0; node < count; node++)
+        columns[(at.VALUE + k) * count + node] = (field.values[node] - offset) / unit;
+      for (const node of span.tracers[k].held ?? []) columns[(at.HELD + k) * count + node] = 1;
+      return field.bounds.map((bound) => inOrder((bound - offset) / unit));
+    });
     storage.nodes.fill([nodes]);
-    storage.columns.fill([columns], span.diffusion ? 4 * COLUMN_COUNT * count : 0);
-    storage.extremes.fill([Int32Array.from(bounds, (bound) => inOrder((bound - offset) / unit))]);
-    storage.mesh.fill([packTriangles(field), mesh.startGrid.triangles]);
+    storage.columns.fill([columns], diffuses ? 4 * at.COLUMN_COUNT * count : 0);
+    storage.extremes.fill([Int32Array.from(extremes)]);
+    storage.mesh.fill([packTriangles(fields[0]), mesh.startGrid.triangles]);
 
     const { starts, tips, hubs } = buildFans(frame, mesh, cut);
     const spokes = new Int32Array(2 * tips.length);
@@ -95,14 +106,29 @@ export class FieldBuffers {
       spokes[2 * spoke + 1] = hubs[spoke];
     }
     storage.fans.fill([starts, spokes]);
-    storage.weights.reserve(WEIGHTS_BYTES * (span.diffusion ? tips.length : 1));
+    storage.weights.reserve(WEIGHTS_BYTES * (diffuses ? tips.length : 1));
+    this.uploadRows(model, fields, span);
+  }
 
-    const quadratureCount = span.boundary?.moments.length ?? 0;
-    const sums = new Float32Array(4 * (count + 2 * quadratureCount));
-    if (span.boundary) packQuadrature(span.boundary, sums.subarray(4 * count));
-    this.pointCapacity = Math.max(LEAST_POINTS, count, quadratureCount);
-    storage.rows.reserve(this.offsetOf(SECTIONS.SUMS) + sums.byteLength);
-    gpu.write(storage.rows.current, sums, this.offsetOf(SECTIONS.SUMS));
+  /** The quadrature, then sums that start at zero, then the speeds. */
+  private uploadRows(model: Model, fields: readonly Field[], { boundary, tracers }: TimeSpan): void {
+    const { count } = fields[0].mesh;
+    const { SUMS } = layoutOf(model).sections;
+    const { points = [], normals = [], moments = [] } = boundary ?? {};
+    let used = 2 * moments.length + fields.length * (count + moments.length);
+    const rows = new Float32Array(4 * (used + tracers.filter(({ speeds }) => speeds).length * (SPEED_INTERVALS + 2)));
+    for (let i = 0; i < moments.length; i++) {
+      rows.set([points[2 * i], points[2 * i + 1], moments[i], 0, normals[2 * i], normals[2 * i + 1]], 8 * i);
+    }
+    this.pointCapacity = Math.max(LEAST_POINTS, count, moments.length);
+    this.speedsAt = tracers.map(({ speeds }, k) => {
+      if (!speeds) return 0;
+      packSpeeds(model.tracers[k], speeds, normalise(model, fields[k]).unit, rows.subarray(4 * used));
+      used += SPEED_INTERVALS + 2;
+      return SUMS * this.pointCapacity + used - (SPEED_INTERVALS + 2);
+    });
+    this.storage.rows.reserve(this.offsetOf(SUMS) + rows.byteLength);
+    this.gpu.write(this.storage.rows.current, rows, this.offsetOf(SUMS));
   }
 }
 
@@ -118,12 +144,20 @@ function packTriangles({ mesh: { corners, twins }, cut }: Field): Int32Array {
   return packed;
 }
 
-/** boundary-flux.wgsl tells the layout. */
-function packQuadrature({ points, normals, moments }: BoundaryQuadrature, rows: Float32Array): void {
-  for (const [i, moment] of moments.entries()) {
-    rows.set(
-      [points[2 * i], points[2 * i + 1], moment, Math.abs(normals[2 * i]) - Math.abs(normals[2 * i + 1])],
-      8 * i,
-    );
+/** The flux is tabulated beside its slope, so that it may be a JavaScript function too. */
+function packSpeeds(
+  { flux, frame }: TracerModel,
+  { u, table, shocks }: SpeedTable,
+  unit: number,
+  rows: Float32Array,
+): void {
+  rows.set([shocks.duration, shocks.reach, shocks.onset], 4 * u.length);
+  const density = new Float64Array(u.length);
+  for (const [k, axis] of (['x', 'y'] as const).entries()) {
+    flux?.[axis].evaluate({ x: 0, y: 0, t: 0, u }, density, u.length);
+    for (let i = 0; i < u.length; i++) {
+      rows[4 * i + k] = table[2 * i + k];
+      rows[4 * i + 2 + k] = (density[i] * frame[axis].scale) / unit;
+    }
   }
 }

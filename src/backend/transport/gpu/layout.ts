@@ -1,27 +1,49 @@
+import { type Model, pathGroups } from '../types.js';
+
 /** The names that the host and shaders/transport share. Each is a constant of that name in the shaders. */
 
-/** Columns with a number for each node. SHIFT, PLACE and GRADIENT take two each. The host fills those before SHIFT. */
-export const COLUMNS = {
-  VALUE: 0,
-  WEIGHT: 1,
-  PLACE: 2,
-  TRIANGLE: 4,
-  HELD: 5,
-  SHIFT: 6,
-  HAS_LEFT: 8,
-  EXCHANGED: 9,
-  EVEN_TERM: 10,
-  ODD_TERM: 11,
-  HALFWAY: 12,
-  ROUGH: 13,
-  GRADIENT: 14,
-  DEFECT: 16,
-  RATE: 17,
-} as const;
-export const COLUMN_COUNT = 18;
+export const MOST_TRACERS = 32;
 
-/** Sections of rows. The points that the host gives are read again after their feet are found, so they stand apart. */
-export const SECTIONS = { GIVEN: 0, FEET: 1, RESULTS: 2, DEPARTURES: 3, SUMS: 4 } as const;
+/** Gives each name the first of its places, one after another. */
+function inTurn<Name extends string>(widths: Record<Name, number>): Record<Name, number> {
+  let next = 0;
+  const entries = Object.entries<number>(widths).map(([name, width]) => {
+    next += width;
+    return [name, next - width];
+  });
+  return Object.fromEntries(entries);
+}
+
+type Column = 'VALUE' | 'HELD' | 'EXCHANGED' | 'WEIGHT' | 'PLACE' | 'TRIANGLE' | 'SHIFT' | 'HAS_LEFT' | Scratch;
+type Scratch =
+  'EVEN_TERM' | 'ODD_TERM' | 'HALFWAY' | 'ROUGH' | 'GRADIENT' | 'DEFECT' | 'RATE' | 'SHARE' | 'COLUMN_COUNT';
+
+export interface Layout {
+  /** Columns with a number for each node. The host fills those before EVEN_TERM. */
+  readonly columns: Readonly<Record<Column, number>>;
+  /** Sections of rows. The points that the host gives are read again after their feet are found, so they stand apart. */
+  readonly sections: Readonly<Record<'GIVEN' | 'DEPARTURES' | 'FEET' | 'RESULTS' | 'SUMS', number>>;
+}
+
+export function layoutOf(model: Model): Layout {
+  const { length } = model.tracers;
+  const kept = {
+    VALUE: length,
+    HELD: length,
+    EXCHANGED: length,
+    WEIGHT: 1,
+    PLACE: 2,
+    TRIANGLE: 1,
+    SHIFT: 2,
+    HAS_LEFT: 1,
+  };
+  const scratch = { EVEN_TERM: 1, ODD_TERM: 1, HALFWAY: 1, ROUGH: 1, GRADIENT: 2, DEFECT: 1, RATE: 1, SHARE: 1 };
+  return {
+    columns: inTurn({ ...kept, ...scratch, COLUMN_COUNT: 0 }),
+    sections: inTurn({ GIVEN: 1, DEPARTURES: 1, FEET: pathGroups(model).length, RESULTS: length, SUMS: 0 }),
+  };
+}
+
 export const ROW_BYTES = 16;
 export const WEIGHTS_BYTES = 24;
 
@@ -33,7 +55,12 @@ export const FAULT_WEIGHTS = { DOUBT_WEIGHT: 2 ** 10, UNDEFINED_WEIGHT: 2 ** 30 
 
 export const WORKGROUP_SIZE = 64;
 /** Rows of four constants for the formulas. */
-export const CONSTANT_ROWS = 256;
+export const CONSTANT_ROWS = 1024;
+/** The words of `Span` in common.wgsl before its arrays, and those of a `Tracer`. */
+export const HEADER_WORDS = 36;
+export const TRACER_WORDS = 8;
+export const CONSTANTS_AT = HEADER_WORDS + TRACER_WORDS * MOST_TRACERS;
+export const SPAN_BYTES = 4 * (CONSTANTS_AT + 4 * CONSTANT_ROWS);
 /** An inflow that no shader can evaluate is tabulated at this many intervals along each side. */
 export const INFLOW_INTERVALS = 4096;
 

@@ -17,6 +17,7 @@ export interface Job {
   /** The work for each point, in Runge-Kutta steps. */
   readonly cost: number;
   readonly taken?: number;
+  readonly tracer?: number;
   readonly pointSet?: number;
   readonly columns?: readonly number[];
   readonly numbers?: readonly number[];
@@ -129,10 +130,11 @@ export class Passes {
     let pass: GPUComputePassEncoder | undefined;
     for (const [
       i,
-      [{ kernel, taken = 0, pointSet = 0, columns = [], numbers = [] }, first, count],
+      [{ kernel, taken = 0, tracer = 0, pointSet = 0, columns = [], numbers = [] }, first, count],
     ] of slices.entries()) {
       words.set([first, count, taken, pointSet, ...columns], (i * JOB_BYTES) / 4);
       reals.set(numbers, (i * JOB_BYTES) / 4 + 8);
+      words[(i * JOB_BYTES) / 4 + 12] = tracer;
       if (!pass || (clock && PHASES[kernel] !== phases.at(-1))) {
         pass?.end();
         const index = 2 * (phases.push(PHASES[kernel]) - 1);

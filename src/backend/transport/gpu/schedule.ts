@@ -1,7 +1,7 @@
 import type { StencilSpec } from '../../stencil.js';
 import { stencilCost } from '../../stencil-program.js';
-import type { Diffusion, Model, TimeSpan } from '../types.js';
-import { COLUMNS, POINT_SETS } from './layout.js';
+import { changesOnPaths, type Diffusion, type Model, pathGroups, sharesLaplacian, type TimeSpan } from '../types.js';
+import { type Layout, layoutOf, POINT_SETS } from './layout.js';
 import type { Job } from './passes.js';
 import type { Kernel } from './shaders.js';
 
@@ -14,14 +14,18 @@ export class KernelSchedule {
   taken = 0;
   /** Whether the device's values differ from those that it was given. */
   hasChanged = false;
-  private nodesAreCurrent = false;
-  private assembledFor?: number;
+  /** The tracers whose values the nodes hold a copy of. */
+  private readonly current = new Set<number>();
+  private assembled?: { readonly tracer: number; readonly diffusion: Diffusion };
+  private readonly columns: Layout['columns'];
 
   constructor(
     private readonly model: Model,
     private readonly span: TimeSpan,
     private readonly nodeCount: number,
-  ) {}
+  ) {
+    this.columns = layoutOf(model).columns;
+  }
 
   /** All that it may call for. */
   get kernels(): Kernel[] {
@@ -33,10 +37,10 @@ export class KernelSchedule {
   /** The advection of the latest step stays pending, but following nodes are shown where it will take them. */
   advance(steps: number): Job[] {
     const { model, span } = this;
-    const parts: Job[][] = span.steps === 0 && span.diffusion ? [this.diffuse(span.diffusion[0])] : [];
+    const parts: Job[][] = span.steps === 0 ? this.diffuseAll() : [];
     while (this.taken < steps) {
       if (this.taken > 0) parts.push(this.advect());
-      if (span.diffusion) parts.push(this.diffuse(span.diffusion[this.taken]));
+      parts.push(...this.diffuseAll());
       this.taken++;
       const count = span.boundary?.moments.length;
       if (!count) continue;
@@ -51,14 +55,16 @@ export class KernelSchedule {
 
   sample(pointSet: number, count: number): Job[] {
     const { model, span, taken } = this;
-    const job = (kernel: Kernel, cost: number): Job => ({ kernel, count, cost, taken, pointSet });
+    const job = (kernel: Kernel, cost: number, tracer = 0): Job => ({ kernel, count, cost, taken, pointSet, tracer });
     const longest = 1 + span.substeps * (model.follows ? taken : 1);
     return [
-      ...this.refreshNodes(),
+      ...[...model.tracers.keys()].flatMap((tracer) => this.refreshNodes(tracer)),
       job('trace_back', longest),
-      ...(span.speeds && taken > 0 ? [job('find_roots', SCAN_COST)] : []),
-      job('interpolate', costOf(model.stencil)),
-      ...(taken > 0 ? [job('carry_forward', model.source ? longest : 1)] : []),
+      ...pathGroups(model).flatMap(({ 0: tracer, length }) => [
+        ...(span.tracers[tracer].speeds && taken > 0 ? [job('find_roots', SCAN_COST, tracer)] : []),
+        job('interpolate', costOf(model.stencil) * (0.8 + 0.2 * length), tracer),
+      ]),
+      ...(taken > 0 ? [job('carry_forward', changesOnPaths(model, span) ? longest * model.tracers.length : 1)] : []),
     ];
   }
 
@@ -67,58 +73,83 @@ export class KernelSchedule {
   }
 
   private carry(): Job {
-    return this.onNodes('carry', { cost: 1 + this.span.substeps });
+    return this.onNodes('carry', { cost: 1 + this.span.substeps * this.model.tracers.length });
   }
 
-  private refreshNodes(): Job[] {
-    const jobs = this.nodesAreCurrent ? [] : [this.onNodes('find_bulges')];
-    this.nodesAreCurrent = true;
+  private refreshNodes(tracer: number): Job[] {
+    const jobs = this.current.has(tracer) ? [] : [this.onNodes('find_bulges', { tracer })];
+    this.current.add(tracer);
     return jobs;
   }
 
+  /** A job that changes the values of its own tracer, or with none those of all. */
   private changeValues(job: Job): Job {
     this.hasChanged = true;
-    this.nodesAreCurrent = false;
+    if (job.tracer === undefined) this.current.clear();
+    else this.current.delete(job.tracer);
     return job;
   }
 
   private advect(): Job[] {
-    const { follows, flow, source } = this.model;
+    const { follows, flow } = this.model;
     const jobs = follows ? [this.carry()] : this.sample(POINT_SETS.NODES, this.nodeCount);
-    if (follows && flow) this.assembledFor = undefined;
-    return [...jobs, follows && !source ? this.onNodes('advect') : this.changeValues(this.onNodes('advect'))];
+    if (follows && flow) this.assembled = undefined;
+    const keeps = follows && !changesOnPaths(this.model, this.span);
+    return [...jobs, keeps ? this.onNodes('advect') : this.changeValues(this.onNodes('advect'))];
   }
 
-  private diffuse({ spread, spectralRadius, half, whole, mean, explicitSteps }: Diffusion): Job[] {
-    const { laplacianStencil } = this.model;
-    const jobs = this.assembledFor === spectralRadius ? [] : [this.onNodes('assemble', { numbers: [spectralRadius] })];
-    this.assembledFor = spectralRadius;
-    if (laplacianStencil) {
-      for (let step = 0; step < explicitSteps; step++) {
-        jobs.push(...this.refreshNodes(), this.onNodes('spline_laplacian', { cost: costOf(laplacianStencil) }));
-        jobs.push(this.changeValues(this.onNodes('diffuse_explicitly', { numbers: [spread / explicitSteps] })));
-      }
-      return jobs;
-    }
-    const smoothed = mean.length > 1 ? COLUMNS.HALFWAY : COLUMNS.DEFECT;
-    return jobs.concat(
-      this.chebyshevSums(COLUMNS.VALUE, spectralRadius, half, whole),
-      (['defect_gradients', 'defect_bends', 'defect_moments'] as const).map((kernel) => this.onNodes(kernel)),
-      this.chebyshevSums(COLUMNS.DEFECT, spectralRadius, mean, mean),
-      this.changeValues(this.onNodes('diffuse', { columns: [smoothed], numbers: [spread] })),
+  private diffuseAll(): Job[][] {
+    return this.span.tracers.map(({ diffusion }, tracer) =>
+      diffusion
+        ? [...this.assemble(tracer, diffusion[this.taken]), ...this.diffuse(tracer, diffusion[this.taken])]
+        : [],
     );
   }
 
-  private chebyshevSums(start: number, spectralRadius: number, first: Float64Array, second: Float64Array): Job[] {
-    const term = (k: number): number => (k <= 0 ? start : COLUMNS.EVEN_TERM + (k % 2));
+  private assemble(tracer: number, diffusion: Diffusion): Job[] {
+    const { model, span, assembled } = this;
+    if (assembled && sharesLaplacian(model, span, assembled, { tracer, diffusion })) return [];
+    this.assembled = { tracer, diffusion };
+    const varies = model.tracers[tracer].diffusionShare !== null;
+    return [
+      ...(varies ? [this.onNodes('find_shares', { tracer, numbers: [diffusion.time - span.start] })] : []),
+      this.onNodes('assemble', { tracer, numbers: [diffusion.spectralRadius, Number(varies)] }),
+    ];
+  }
+
+  private diffuse(tracer: number, { spread, spectralRadius, half, whole, mean, explicitSteps }: Diffusion): Job[] {
+    const { laplacianStencil } = this.model;
+    const { VALUE, HALFWAY, DEFECT } = this.columns;
+    if (laplacianStencil) {
+      return Array.from({ length: explicitSteps }, () => [
+        ...this.refreshNodes(tracer),
+        this.onNodes('spline_laplacian', { tracer, cost: costOf(laplacianStencil) }),
+        this.changeValues(this.onNodes('diffuse_explicitly', { tracer, numbers: [spread / explicitSteps] })),
+      ]).flat();
+    }
+    return [
+      ...this.chebyshevSums(tracer, VALUE + tracer, spectralRadius, half, whole),
+      ...(['defect_gradients', 'defect_bends', 'defect_moments'] as const).map((kernel) => this.onNodes(kernel)),
+      ...this.chebyshevSums(tracer, DEFECT, spectralRadius, mean, mean),
+      this.changeValues(
+        this.onNodes('diffuse', { tracer, columns: [mean.length > 1 ? HALFWAY : DEFECT], numbers: [spread] }),
+      ),
+    ];
+  }
+
+  private chebyshevSums(
+    tracer: number,
+    start: number,
+    spectralRadius: number,
+    first: Float64Array,
+    second: Float64Array,
+  ): Job[] {
+    const term = (k: number): number => (k <= 0 ? start : this.columns.EVEN_TERM + (k % 2));
     return Array.from({ length: second.length - 1 }, (_, before) => {
       const k = before + 1;
       const numbers = [(k === 1 ? 2 : 4) / spectralRadius, first[k] ?? 0, second[k], Number(k === 1)];
-      return this.onNodes('chebyshev_sums', {
-        columns: [start, term(k - 1), term(k - 2), term(k)],
-        numbers,
-        cost: 0.25,
-      });
+      const columns = [start, term(k - 1), term(k - 2), term(k)];
+      return this.onNodes('chebyshev_sums', { tracer, columns, numbers, cost: 0.25 });
     });
   }
 }

@@ -6,12 +6,13 @@ import { GrowingBuffer } from './buffers.js';
 import { INFLOW_INTERVALS } from './layout.js';
 
 /**
- * What all fields on a device share, one after another: the velocity grid's ticks and cells, the tabulated inflow, and
- * the records in use with their times. Places are counted in words.
+ * What all fields on a device share, one after another: the velocity grid's ticks and cells, the shore's distances, the
+ * tabulated inflows, and the records in use with their times. Places are counted in words.
  */
 export class Tables {
   readonly buffer: GrowingBuffer;
   readonly cellsAt: number;
+  readonly shoreAt: number;
   readonly inflowAt: number;
   readonly recordsAt: number;
   timesAt = 0;
@@ -21,13 +22,16 @@ export class Tables {
   constructor(
     private readonly gpu: Gpu,
     private readonly model: Model,
-    private readonly tabulatesInflow: boolean,
+    /** For each tracer, a bit for each side. */
+    private readonly tabulatedSides: readonly number[],
   ) {
     const [columns, rows] = this.gridSize;
     this.buffer = new GrowingBuffer(gpu);
     this.cellsAt = columns + rows;
-    this.inflowAt = this.cellsAt + Math.ceil((columns * rows) / 4);
-    this.recordsAt = this.inflowAt + (tabulatesInflow ? SIDES.length * (INFLOW_INTERVALS + 1) : 0);
+    this.shoreAt = this.cellsAt + Math.ceil((columns * rows) / 4);
+    this.inflowAt = this.shoreAt + (model.shore?.grid.distances.length ?? 0);
+    this.recordsAt =
+      this.inflowAt + (tabulatedSides.findLastIndex(Boolean) + 1) * SIDES.length * (INFLOW_INTERVALS + 1);
   }
 
   get gridSize(): [number, number] {
@@ -56,19 +60,25 @@ export class Tables {
   }
 
   private async fixedPart(): Promise<Float32Array> {
-    const { flow, coast, frame, inflow, duration } = this.model;
+    const { flow, shore, frame, tracers, duration } = this.model;
     const words = new Float32Array(this.recordsAt);
-    if (flow instanceof GridFlow) words.set([...flow.x, ...flow.y]);
-    if (coast)
-      new Uint8Array(words.buffer, 4 * this.cellsAt).set(coast.land.map((land, i) => land + 2 * coast.dams[i]));
-    if (!this.tabulatesInflow) return words;
-    const points = SIDES.flatMap((side) =>
-      Array.from({ length: INFLOW_INTERVALS + 1 }, (_, i) =>
-        pointOnSide(frame, side, halfAlong(frame, 1 - side.axis) * ((2 * i) / INFLOW_INTERVALS - 1)),
-      ),
-    );
-    const times = new Float64Array(points.length).fill(duration[0]);
-    words.set(await inflow.at(Float64Array.from(points.flat()), times), this.inflowAt);
+    if (flow instanceof GridFlow) {
+      const { x, y, coast } = flow;
+      words.set([...x, ...y]);
+      if (coast)
+        new Uint8Array(words.buffer, 4 * this.cellsAt).set(coast.land.map((land, i) => land + 2 * coast.dams[i]));
+    }
+    if (shore) words.set(shore.grid.distances, this.shoreAt);
+    const times = new Float64Array(INFLOW_INTERVALS + 1).fill(duration[0]);
+    for (const [k, { inflow }] of tracers.entries()) {
+      for (const [index, side] of SIDES.entries()) {
+        if (!((this.tabulatedSides[k] >> index) & 1)) continue;
+        const half = halfAlong(frame, 1 - side.axis);
+        const points = Array.from(times, (_, i) => pointOnSide(frame, side, half * ((2 * i) / INFLOW_INTERVALS - 1)));
+        const values = await inflow.at(Float64Array.from(points.flat()), times);
+        words.set(values, this.inflowAt + (SIDES.length * k + index) * times.length);
+      }
+    }
     return words;
   }
 }

@@ -1,9 +1,9 @@
 import type { Triangulation } from '../../../geometry/mesh/triangulation.js';
-import type { Coast } from '../../../geometry/region/coast.js';
+import type { Land } from '../../../geometry/region/land.js';
 
-/** The value in a triangle that land divides, from the nodes on the point's own side of it. shaders/transport/coast.wgsl is its twin. */
-export function valueByTheCoast(
-  coast: Coast,
+/** The value in a triangle that land divides, from the nodes on the point's own side of it. shaders/transport/by-land.wgsl is its twin. */
+export function valueByLand(
+  land: Land,
   mesh: Triangulation,
   values: Float64Array,
   triangle: number,
@@ -14,7 +14,7 @@ export function valueByTheCoast(
   let weights = 0;
   let sum = 0;
   const take = (node: number): void => {
-    if (coast.separates(x, y, points[2 * node], points[2 * node + 1])) return;
+    if (land.separates(x, y, points[2 * node], points[2 * node + 1])) return;
     const weight = 1 / ((points[2 * node] - x) ** 2 + (points[2 * node + 1] - y) ** 2 + 1e-30);
     weights += weight;
     sum += weight * values[node];
@@ -31,7 +31,7 @@ export function valueByTheCoast(
   let donor = corners[triangle];
   for (let side = 1; side < 3; side++) {
     const node = corners[triangle + side];
-    if (coast.isLand(points[2 * node], points[2 * node + 1])) donor = node;
+    if (land.isLand(points[2 * node], points[2 * node + 1])) donor = node;
   }
   return values[donor];
 }

@@ -1,0 +1,38 @@
+/** The breadth-first search, written out so that the stencil stays in registers: it is never indexed at run time. */
+export function surroundCode(size: number, nearSize: number): string {
+  const places = Array.from({ length: size }, (_, j) => j);
+  const find = (j: number): string => {
+    if (j < 3) return `  let id${j} = ids[${j}];\n  edges[${j}] = beyond[${j}];\n`;
+    const unseen = places.slice(0, j).map((earlier) => `member.node != id${earlier}`);
+    return `  loop {
+    member = next_member(${2 * j - 3}u);
+    if (exhausted || (member.node >= 0 && ${unseen.join(' && ')})) { break; }
+  }
+  let id${j} = max(member.node, 0);
+  edges[${2 * j - 3}] = member.onward.x;
+  edges[${2 * j - 2}] = member.onward.y;
+`;
+  };
+  const read = (j: number): string => `  node = node_at(members[${j}]);
+  found.values[${j}] = node.value - first;
+  found.whole = ${j === 0 ? 'Extent(vec2f(0.0, node.bulge), vec2f(0.0, node.bulge))' : `widened(found.whole, vec2f(found.values[${j}], node.bulge))`};
+${j === nearSize - 1 ? '  found.near = found.whole;\n' : ''}`;
+
+  return `// The offsets from the point to the stencil's nodes.
+fn surround(ids: vec3i, beyond: vec3i, point: vec2f) -> array<vec2f, SIZE> {
+  var member: Member;
+${places.map((j) => `${find(j)}  members[${j}] = u32(id${j});\n`).join('')}  return array(${places.map((j) => `nodes[id${j}].point - point`).join(', ')});
+}
+
+fn read_members() -> Members {
+  let first = node_at(members[0]).value;
+  var found: Members;
+  var node: Node;
+${places.map(read).join('')}  return found;
+}
+
+fn stretch_all(values: array<f32, SIZE>, bend: Bend) -> array<f32, SIZE> {
+  return array(${places.map((j) => `stretch(values[${j}], bend)`).join(', ')});
+}
+`;
+}
