@@ -36,7 +36,7 @@ test('the scenarios in scenario.md start', async () => {
 });
 
 test.each([
-  ['library.md', 3],
+  ['library.md', 4],
   ['velocity-files.md', 1],
 ])('the programs in %s print what their comments say', async (name, count) => {
   const dist = pathToFileURL(builtDirectory());
