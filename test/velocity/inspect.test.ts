@@ -124,3 +124,10 @@ test('the starter ends before small eddies shred its patch', async () => {
   expect(await endWith(0)).toBeGreaterThan(20_000);
   expect(await endWith(0.5)).toBeLessThan(4 * 2000);
 });
+
+test('the starter diffuses more in a sheared flow', async () => {
+  const km = axis(steps(0, 1, 20), { units: 'km' });
+  const [u, v] = [({ y }) => 0.1 * y, () => 0].map((component) => field('y x', component, SPEED));
+  const { diffusion } = await starterScenario(await open({ y: km, x: km, u, v }), ['a.nc']);
+  expect(diffusion).toBe(20); // 0.2 (1000 m)^2 1e-4 / s
+});

@@ -2,11 +2,11 @@ import type { Interval } from '../../geometry/domain.js';
 import { finiteRange } from '../../geometry/range.js';
 
 /** The share of a field's sum that may lie in cells above the colour bar. */
-const SHARE_ABOVE = 0.1;
+const SHARE_ABOVE = 0.2;
 /** A bar widens only when the field leaves it by this fraction, so that a film does not flicker. */
 const SLACK = 0.02;
 /** It narrows only when the field fills less of it than this. */
-const LEAST_FILL = 0.25;
+const LEAST_FILL = 0.5;
 
 /** The range of the values, without a peak so high and narrow that all the rest would be dark, as at an outfall. */
 export function colourRange(values: Float64Array): Interval {

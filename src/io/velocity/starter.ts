@@ -30,6 +30,8 @@ const MASS = 1000;
 const DEPTHS = { water: 10, air: 1000 } as const;
 /** In m/s. A flow that is faster over a fifth of its area is taken for wind. */
 const BRISKEST_CURRENT = 3;
+/** Empirical. A converging flow then squeezes a patch no thinner than about half a cell. */
+const SMAGORINSKY = 0.2;
 const ROUND_DURATIONS = [
   1, 2, 5, 10, 15, 30, 60, 120, 300, 450, 600, 900, 1200, 1800, 3600, 7200, 10_800, 21_600, 43_200, 86_400,
 ];
@@ -60,12 +62,16 @@ function briskSpeed(chart: Chart, places: readonly [number, number][]): number {
   return speeds[Math.floor(0.8 * speeds.length)] || speeds[speeds.length - 1];
 }
 
+/** The median size of the velocity's gradient, per second. */
+function usualStrain(chart: Chart, places: readonly [number, number][]): number {
+  return places.map((place) => chart.strainRate(...place)).sort((a, b) => a - b)[places.length >> 1];
+}
+
 /** A run of them is long enough for the brisker water to cross a third of the domain, unless the records end or the patch shreds. */
 function chooseUnit(chart: Chart, places: readonly [number, number][], times: Float64Array): number {
   const brisk = briskSpeed(chart, places);
   const available = times.length > 1 ? times[times.length - 1] : Infinity;
-  const rates = places.map((place) => chart.strainRate(...place)).sort((a, b) => a - b);
-  const duration = Math.min(chart.size / 3 / brisk, available, MOST_STRAIN / rates[rates.length >> 1]);
+  const duration = Math.min(chart.size / 3 / brisk, available, MOST_STRAIN / usualStrain(chart, places));
   return roundDuration((Number.isFinite(duration) ? duration : 86_400) / (FRAMES * UNITS_PER_FRAME));
 }
 
@@ -101,11 +107,14 @@ function roundedPlace(centre: number, width: number): number {
 }
 
 /**
- * What eddies smaller than a cell do to a patch, in m^2/s for a cell in metres. Okubo (1971) fitted dye releases in the
- * sea, from 100 m to 100 km across, by 0.0103 l^1.15 in centimetres and seconds.
+ * What eddies smaller than a cell do to a patch, in m^2/s for a cell in metres, by the rule that gives more. Okubo (1971)
+ * fitted dye releases in the open sea by 0.0103 l^1.15 in centimetres and seconds. That is too little for a tidal
+ * channel or for wind, where Smagorinsky's C l^2 |grad v| heeds the flow itself.
  */
-function okuboDiffusion(cell: number): number {
-  return 0.0103e-4 * (100 * cell) ** 1.15;
+function subgridDiffusion(cell: number, strain: number): [rule: string, diffusion: number] {
+  const okubo = 0.0103e-4 * (100 * cell) ** 1.15;
+  const smagorinsky = SMAGORINSKY * cell ** 2 * strain;
+  return smagorinsky > okubo ? ['Smagorinsky', smagorinsky] : ['Okubo', okubo];
 }
 
 function twoDigits(value: number): number {
@@ -128,13 +137,14 @@ export async function starterScenario(velocity: VelocityFile, paths: readonly st
   const { domain, radius } = zoomed ?? { domain: velocity.domain, radius: release.radius };
   const metres = grid.metresPerUnit;
   const cell = chart.cellSize(x, y) * metres;
+  const [rule, diffusion] = subgridDiffusion(cell, usualStrain(chart, places));
   const layer = DEPTHS[briskSpeed(chart, places) * metres > BRISKEST_CURRENT ? 'air' : 'water'];
   return {
-    description: `${MASS} kg released at once. The diffusion is Okubo's for the sea, at a cell of ${brief(cell, 2)} m.`,
+    description: `${MASS} kg released at once. The diffusion is ${rule}'s, for a cell of ${brief(cell, 2)} m.`,
     velocity: { file: paths.length === 1 ? paths[0] : [...paths], ...choices },
     domain: { x: [...domain.x], y: [...domain.y] },
     ...(chart.periodic && !zoomed ? { boundary: { x: 'periodic' } } : {}),
-    diffusion: twoDigits(okuboDiffusion(cell)),
+    diffusion: twoDigits(diffusion),
     // A flume is not as deep as the sea.
     depth: twoDigits(Math.min(layer, (chart.size * metres) / 10)),
     releases: [
@@ -145,7 +155,7 @@ export async function starterScenario(velocity: VelocityFile, paths: readonly st
       },
     ],
     time: { end },
-    nodes: { max: 20_000 },
+    nodes: { max: 8000 },
     output: { every },
   };
 }
