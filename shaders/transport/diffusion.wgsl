@@ -15,7 +15,7 @@ fn chebyshev_sums(node: u32) {
 }
 
 fn exchange(node: u32, diffused: f32) {
-  set_column(own(EXCHANGED), node, column(own(EXCHANGED), node) + column(WEIGHT, node) * (diffused - column(own(VALUE), node)));
+  set_column(own(EXCHANGED), node, column(own(EXCHANGED), node) + column(MASS, node) * (diffused - column(own(VALUE), node)));
 }
 
 // job.columns: the smoothed defect. job.numbers: eps tau.

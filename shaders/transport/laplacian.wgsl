@@ -50,7 +50,9 @@ fn assemble(node: u32) {
     centroid += own.twice * (own.a + own.b);
     last = own;
   }
-  let per_mass = (1.0 - column(own(HELD), node)) / max(mass, row_sum / job.numbers.x);
+  mass = max(mass, row_sum / job.numbers.x);
+  set_column(MASS, node, mass);
+  let per_mass = (1.0 - column(own(HELD), node)) / mass;
   for (var at = fans[node]; at < fans[node + 1u]; at++) {
     let raw = weights[at];
     let gradient = raw.gradient / plain_areas;

@@ -16,7 +16,11 @@ fn shore_at(point: vec2f) -> vec3f {
 }
 
 fn is_land(point: vec2f) -> bool {
-  return shore_at(point).z < -span.shore_cell;
+  return shore_at(point).z < -WADING_DEPTH * span.shore_cell;
+}
+
+fn is_ashore(point: vec2f) -> bool {
+  return shore_at(point).z < 0.0;
 }
 
 // What is left of a change once the land has had its say.
@@ -39,14 +43,16 @@ fn slide(start: vec2f, change: vec2f) -> vec2f {
       break;
     }
   }
-  return shift;
+  let graze = GRAZING_DEPTH * span.shore_cell;
+  let touches = (abs(abs(start + shift) - span.half) < vec2f(graze)) & vec2(room < graze);
+  return select(shift, clamp(shift, -span.half - start, span.half - start), touches);
 }
 
 fn separates(start: vec2f, end: vec2f) -> bool {
   let whole = distance(start, end);
   let at_end = shore_at(end).z;
   var here = shore_at(start);
-  if (min(here.z, at_end) < -span.shore_cell) {
+  if (min(here.z, at_end) < -WADING_DEPTH * span.shore_cell) {
     return true;
   }
   var entry = here.xy;

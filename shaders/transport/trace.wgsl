@@ -27,12 +27,12 @@ fn mean_divergence(start: vec2f, change: vec2f, time: f32, step: f32) -> f32 {
   var runs = vec2f();
   for (var k = 0u; k < 4u; k++) {
     let way = select(vec2f(0.0, 1.0), vec2f(1.0, 0.0), k < 2u) * (f32(k % 2u) * 2.0 - 1.0);
-    let free = middle + way * reach;
+    let free = select(middle + way * reach, middle, is_ashore(confine(middle + way * reach)));
     rises += way * velocity_at(confine(free), time, false).xy;
     runs += way * (select(confine(free), free, span.periodic > vec2f()) - middle);
   }
   let width = width_at(middle.y);
-  let mean = rises.x / runs.x + rises.y / runs.y + select(change.y / step, 0.0, step == 0.0) * width.y / width.x;
+  let mean = dot(rises, 1.0 / max(runs, vec2f(1e-30))) + select(change.y / step, 0.0, step == 0.0) * width.y / width.x;
   let is_sound = !formula_undefined && is_moderate(vec3f(mean));
   formula_undefined = was_undefined;
   return select(0.0, mean, is_sound);

@@ -97,10 +97,7 @@ export async function addField(tools: Tools, state: State, field: PointValues, t
   const { levels, totals } = await adaptToSum(tools, state, added);
   const books = levels.map((level, k): Books => {
     const account = state.accounts[k];
-    if (k !== tracer)
-      return tools.problem.conserveMass
-        ? reconcile(tools.system.tracers[k], { level, account }, account)
-        : { level, account };
+    if (k !== tracer) return reconcile(tools.system.tracers[k], { level, account }, account);
     return { level, account: { ...account, sources: account.sources + massOf(level) - massOf(state.levels[k]) } };
   });
   return stateOf(books, totals);
@@ -114,7 +111,7 @@ function densityAt({ frame }: System, density: Formula, points: Float64Array): F
 
 /** Adds the puffs that are due after the time `since`. Each is scaled so that the nodes hold just its mass. */
 export async function addPuffs(tools: Tools, lagging: State, since: number): Promise<State> {
-  const { problem, system, adaption } = tools;
+  const { system, adaption } = tools;
   const [after, until] = [since, lagging.totals.time].map((time) => time + instantOf(system));
   const due = system.tracers.map(({ puffs }) => puffs.filter(({ time }) => time > after && time <= until));
   if (due.flat().length === 0) return lagging;
@@ -140,8 +137,7 @@ export async function addPuffs(tools: Tools, lagging: State, since: number): Pro
       if (!isSeen) values = deposit(system, { ...level, values }, probes, shares);
       account = { ...account, sources: account.sources + mass, released: account.released + mass };
     }
-    const own = { level: withValues({ level, account }, values), account };
-    return problem.conserveMass ? reconcile(system.tracers[k], own, account) : own;
+    return reconcile(system.tracers[k], { level: withValues({ level, account }, values), account }, account);
   });
   return stateOf(books, totals);
 }

@@ -51,6 +51,8 @@ export interface Equation
   readonly rules: readonly SideRule[];
   /** True if its source uses another tracer, or another's uses it. */
   readonly isCoupled: boolean;
+  /** True if the field is made to agree with its books: on request, and where a side prescribes the mass that enters. */
+  readonly restoresMass: boolean;
 }
 
 export interface System extends Shared {
@@ -176,6 +178,7 @@ export function buildSystem(problem: TransportProblem, notice: (message: string)
       limiter: limiterOf(tracer, interpolation),
       // A front may be pulled by values far below those that matter otherwise.
       flat: isPulled ? 1e-3 * TUNING.faintestTail : FLAT,
+      restoresMass: problem.conserveMass || rules.some((rule) => rule.flux),
       isCoupled: parts.some((part, k) => part.source?.tracers.some((other) => k === index || other === index)),
     };
   });

@@ -150,7 +150,7 @@ class Solver implements TransportSolver {
     await backends.withFields(levels, stillSpan(system, totals.time), async (resident) => {
       for (let first = 0; 2 * first < points.length; first += SAMPLES_AT_ONCE) {
         const inFrame = system.frame.fromUser(points.subarray(2 * first, 2 * (first + SAMPLES_AT_ONCE)));
-        const { tracers } = await valuesOf(resident.sample(inFrame));
+        const { tracers } = await valuesOf(resident.sample(system.shore?.inWater(inFrame) ?? inFrame));
         for (const [k, { values }] of tracers.entries()) columns[k].set(values, first);
       }
     });

@@ -26,7 +26,7 @@ export interface Tools {
 
 /** Applies the diffusion that a state lags by, so that its values are those of its time. */
 export async function catchUp(tools: Tools, state: State): Promise<State> {
-  const { problem, system, backends, adaption, phases } = tools;
+  const { system, backends, adaption, phases } = tools;
   const { levels: old, accounts, totals } = state;
   if (totals.diffusionLag === 0) return state;
   phases.enter('advance');
@@ -36,10 +36,9 @@ export async function catchUp(tools: Tools, state: State): Promise<State> {
   const bounds = (range: Level['bounds'], k: number): Level['bounds'] =>
     boundsAfter(old[k], range, span.tracers[k].diffusion !== undefined);
   const diffused = (parcels as Parcels).tracers.map(({ values }) => ({ values }));
-  const books = adaption.revalue(old, diffused, { time: totals.time, bounds }).map((level, k) => {
-    const own = { level, account: withExchange(accounts[k], sums[k].exchanged) };
-    return problem.conserveMass ? reconcile(system.tracers[k], own, accounts[k]) : own;
-  });
+  const books = adaption.revalue(old, diffused, { time: totals.time, bounds }).map((level, k) =>
+    reconcile(system.tracers[k], { level, account: withExchange(accounts[k], sums[k].exchanged) }, accounts[k]),
+  );
   return stateOf(books, { ...withStencils(totals, stencils), ...adaption.learnt, diffusionLag: 0 });
 }
 

@@ -158,6 +158,9 @@ export const TUNING = {
   /** Or speed^2 step / diffusion may be this. The settling has 1.9% at 0.8. */
   wallPeclet: 0.2,
 
+  /** What is put on the boundary is spread over this many of a step's diffusion lengths. */
+  softening: 1,
+
   // The tail of a front, in shares of the field's scale.
 
   /** Errors count in proportion down to this. With no such weights, a pulled front is 3% short by 40 factors of e. */

@@ -92,7 +92,7 @@ test('a velocity grid beyond the default limits runs, on a device of our own if 
   await solver.advance(schedule);
   expect(notices).toEqual([expect.stringMatching(/MiB is needed.*on a new device/)]);
   expect(solver.report().backend).toBe('webgpu');
-  expect((await solver.sample(Float64Array.of(0.6, 0.5)))[0]).toBeGreaterThan(0.98);
+  expect((await solver.sample(Float64Array.of(0.6, 0.5)))[0][0]).toBeGreaterThan(0.98);
   await solver.dispose();
   device.destroy();
 });

@@ -17,12 +17,12 @@ const seededWith = (initial) =>
   });
 
 test('the values do not depend on the number of threads, to the last bit', async () => {
-  const { equation, level } = await seededWith('sin(9*x) * cos(5*y)');
+  const { system, levels } = await seededWith('sin(9*x) * cos(5*y)');
   const results = [];
   for (const threads of [1, 2, 5]) {
-    const backend = new CpuTransport(equation, threads);
-    const resident = await backend.load(level, stillSpan(0));
-    results.push(Buffer.from((await valuesOf(resident.sample(scatterIn(equation.frame, 20_000)))).values.buffer));
+    const backend = new CpuTransport(system, threads);
+    const resident = await backend.load(levels, stillSpan(system, 0));
+    results.push(Buffer.from((await valuesOf(resident.sample(scatterIn(system.frame, 20_000)))).tracers[0].values.buffer));
     await backend.dispose();
   }
   expect(results.map((result) => result.equals(results[0]))).toEqual([true, true, true]);
@@ -31,19 +31,19 @@ test('the values do not depend on the number of threads, to the last bit', async
 test('requests that are many, large, or on another field than an unfinished one all reproduce quadratics', async () => {
   const fields = [(x, y) => x * x - 3 * x * y, (x, y) => y * y + x];
   const [first, second] = [await seededWith(fields[0]), await seededWith(fields[1])];
-  const backend = new CpuTransport(first.equation, 3);
-  const residents = [await backend.load(first.level, stillSpan(0)), await backend.load(second.level, stillSpan(0))];
+  const backend = new CpuTransport(first.system, 3);
+  const residents = [await backend.load(first.levels, stillSpan(first.system, 0)), await backend.load(second.levels, stillSpan(first.system, 0))];
   const sizes = [5000, ...Array(20).fill(10), 140_000, 0, 3000, 3000];
   const requests = [];
   for (const [k, size] of sizes.entries()) {
     const which = k === sizes.length - 2 ? 1 : 0;
-    const points = scatterIn(first.equation.frame, size, 1000 * k);
+    const points = scatterIn(first.system.frame, size, 1000 * k);
     const exact = Float64Array.from({ length: size }, (_, i) => fields[which](points[2 * i], points[2 * i + 1]));
     requests.push({ exact, finish: await (await residents[which].sample(points)).begin() });
   }
   for (const { exact, finish } of requests.reverse()) {
-    const { values, stencils } = await finish();
-    expect(largestDifference(exact, values)).toBeLessThan(1e-11);
+    const { tracers, stencils } = await finish();
+    expect(largestDifference(exact, tracers[0].values)).toBeLessThan(1e-11);
     expect(stencils.total).toBe(exact.length);
   }
   await backend.dispose();

@@ -9,6 +9,8 @@ import type { Rectangle } from './rectangle.js';
 export const SHORE_CONTROL = {
   /** A line that goes deeper than this has entered the land. */
   GRAZING_DEPTH: 0.05,
+  /** A point no deeper than this still belongs to the water. */
+  WADING_DEPTH: 0.25,
   /** A line has crossed the land, and not just cut off a bulge, when the normals where it enters and leaves differ so. */
   CROSSING_COSINE: -0.2,
   MOST_STRIDES: 512,
@@ -78,11 +80,11 @@ export class Shore implements Land {
   }
 
   isLand(x: number, y: number): boolean {
-    return this.distanceAt(x, y) < -this.cell;
+    return this.distanceAt(x, y) < -SHORE_CONTROL.WADING_DEPTH * this.cell;
   }
 
   isInland(x: number, y: number): boolean {
-    return this.isLand(x, y);
+    return this.distanceAt(x, y) < -this.cell;
   }
 
   /** Goes to the nearest point of the shore. */
@@ -138,6 +140,11 @@ export class Shore implements Land {
       left = Math.sqrt((toX - this.x) ** 2 + (toY - this.y) ** 2);
       if (share === 1 || before - left < 1e-3 * this.cell) break;
     }
+    // A shore that touches a side must not let a path out by its own rounding.
+    const { halfX, halfY } = this.box;
+    const graze = SHORE_CONTROL.GRAZING_DEPTH * this.cell;
+    if (room < graze && Math.abs(Math.abs(this.x) - halfX) < graze) this.x = Math.max(-halfX, Math.min(halfX, this.x));
+    if (room < graze && Math.abs(Math.abs(this.y) - halfY) < graze) this.y = Math.max(-halfY, Math.min(halfY, this.y));
     return true;
   }
 
@@ -146,7 +153,7 @@ export class Shore implements Land {
     const length = Math.sqrt((toX - fromX) ** 2 + (toY - fromY) ** 2);
     const atEnd = this.distanceAt(toX, toY);
     let room = this.distanceAt(fromX, fromY);
-    if (Math.min(room, atEnd) < -cell) return true;
+    if (Math.min(room, atEnd) < -SHORE_CONTROL.WADING_DEPTH * cell) return true;
     let [entryX, entryY, isInside] = [this.normalX, this.normalY, false];
     for (let gone = 0, stride = 0; stride < SHORE_CONTROL.MOST_STRIDES; stride++) {
       if (gone >= length || (!isInside && gone + room + atEnd > length && room > 0 && atEnd > 0)) return false;

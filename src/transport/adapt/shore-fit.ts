@@ -2,16 +2,16 @@ import { linearAt, NONE, walkWithin } from '../../geometry/mesh/half-edges.js';
 import type { Mesh } from '../../geometry/mesh/mesh.js';
 import { Ring } from '../../geometry/mesh/ring.js';
 import { onBoundary } from '../../geometry/region/rectangle.js';
-import type { Shore } from '../../geometry/region/shore.js';
+import { SHORE_CONTROL, type Shore } from '../../geometry/region/shore.js';
 import { gather, gatherPoints, indicesWhere } from '../../numerics/arrays.js';
 import { INDICATOR, TARGET_SPACING } from '../level.js';
 import { TUNING } from '../tuning.js';
 import type { Focus, SpacingRules } from './spacing.js';
 
-/** In target spacings: a node this near is on the shore, and none is put this near to another or to a side. */
+/** In target spacings: a node this near is on the shore, and none is put this near to another in the water, or to a side. */
 const ON_SHORE = 0.05;
 const LEAST_GAP = 0.25;
-const SIDE_GAP = 0.1;
+const SIDE_GAP = 1e-4;
 /** Normals that differ by more than 45 degrees belong to different stretches, each of which needs nodes. */
 const SAME_STRETCH = 0.7;
 /** The narrows may take this share of the budget, at about this many nodes for each spacing of their shore. */
@@ -26,9 +26,11 @@ const THIN_LAND = 4;
  */
 export function fitShore(shore: Shore, mesh: Mesh, budget: number): void {
   const { box } = mesh;
+  const isOnShore = (room: number, spacing: number): boolean =>
+    room < ON_SHORE * spacing && room > -Math.min(ON_SHORE * spacing, SHORE_CONTROL.WADING_DEPTH * shore.cell);
   /** Whether a node lies on the shore with about this normal. */
   const isOnStretch = (node: number, spacing: number, normalX: number, normalY: number): boolean =>
-    Math.abs(shore.distanceAt(mesh.points[2 * node], mesh.points[2 * node + 1])) < ON_SHORE * spacing &&
+    isOnShore(shore.distanceAt(mesh.points[2 * node], mesh.points[2 * node + 1]), spacing) &&
     shore.normalX * normalX + shore.normalY * normalY > SAME_STRETCH;
 
   const ring = new Ring(mesh);
@@ -39,7 +41,7 @@ export function fitShore(shore: Shore, mesh: Mesh, budget: number): void {
     if (room > TUNING.shoreMargin * spacing) continue;
     const { normalX, normalY } = shore;
     ring.read(node);
-    let isSpare = room > ON_SHORE * spacing || room < -Math.min(ON_SHORE * spacing, shore.cell / 4);
+    let isSpare = !isOnShore(room, spacing);
     for (let j = 0; j < ring.size && !isSpare; j++) {
       const isNear = ring.x[j] ** 2 + ring.y[j] ** 2 < ((TUNING.shoreSpacing * spacing) / 2) ** 2;
       isSpare = isNear && isOnStretch(ring.nodes[j], spacing, normalX, normalY);
@@ -59,8 +61,12 @@ export function fitShore(shore: Shore, mesh: Mesh, budget: number): void {
     for (let k = 0; k < 3 && !isServed; k++) {
       const node = mesh.corners[triangle + k];
       const squared = (mesh.points[2 * node] - x) ** 2 + (mesh.points[2 * node + 1] - y) ** 2;
+      const isApart =
+        shore.isLand(mesh.points[2 * node], mesh.points[2 * node + 1]) ||
+        (squared < (LEAST_GAP * spacing) ** 2 && shore.separates(x, y, mesh.points[2 * node], mesh.points[2 * node + 1]));
+      const gap = isApart ? SIDE_GAP : LEAST_GAP;
       isServed =
-        squared < (LEAST_GAP * spacing) ** 2 ||
+        squared < (gap * spacing) ** 2 ||
         (squared < (TUNING.shoreSpacing * spacing) ** 2 && isOnStretch(node, spacing, normalX, normalY));
     }
     if (isServed) continue;

@@ -23,10 +23,11 @@ export class OpenSides {
     private readonly model: Equation,
     private readonly level: Level,
   ) {
-    const { frame } = model;
+    const { frame, shore } = model;
     for (const side of SIDES.filter((side) => frame.isOpen(side))) {
       for (const node of nodesOnSide(frame, side, level.mesh.points, level.mesh.boundary)) {
-        if (level.areas[node] === 0) continue;
+        const [x, y] = level.mesh.points.subarray(2 * node);
+        if (level.areas[node] === 0 || (shore && shore.distanceAt(x, y) < shore.cell / 2)) continue;
         this.nodes.push(node);
         this.sides.push(side);
       }

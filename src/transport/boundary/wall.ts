@@ -4,7 +4,7 @@ import { halfAlong, nodesOnSide, SIDES } from '../../geometry/region/rectangle.j
 import { gatherPoints, indicesWhere, largest } from '../../numerics/arrays.js';
 import { integrateMagnitude } from '../budget/mass.js';
 import type { Equation } from '../equation.js';
-import { deposit } from '../forcing/deposit.js';
+import { deposit, soften } from '../forcing/deposit.js';
 import type { Level } from '../level.js';
 import { TUNING } from '../tuning.js';
 import { shoreEdges } from './land.js';
@@ -136,6 +136,7 @@ export function returnThroughWalls(
   quadrature: BoundaryQuadrature,
   sums: Sums,
   missing: number,
+  softening: number,
 ): Float64Array {
   const onWalls = indicesWhere(quadrature.moments.length, (i) => equation.rules[quadrature.sides[i]].isSealed);
   const passed = Float64Array.from(onWalls, (i) => sums.outflow[i] - sums.inflow[i]);
@@ -143,7 +144,7 @@ export function returnThroughWalls(
   if (gross === 0) return level.values;
   const share = Math.max(-1, Math.min(1, (missing - net) / gross));
   const masses = passed.map((mass) => mass + share * Math.abs(mass));
-  const values = deposit(equation, level, gatherPoints(quadrature.points, onWalls), masses);
+  const values = soften(level, deposit(equation, level, gatherPoints(quadrature.points, onWalls), masses), softening);
   if (level.bounds[0] >= 0) borrowInwards(level, values);
   return values;
 }

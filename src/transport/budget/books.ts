@@ -41,13 +41,14 @@ export function stateOf(books: readonly Books[], totals: Totals): State {
 }
 
 /**
- * Makes a field's mass and its books agree. `since` is the account when they last did.
+ * Makes a field's mass and its books agree, if its equation asks for that. `since` is the account when they last did.
  *
  * An amount's books are exact but for what crossed the boundary and what reacted. If the field took all their errors, the
  * little that is left of it in the end could be swamped, so each of those takes its own share.
  */
 export function reconcile(equation: Equation, { level, account }: Books, since: Account): Books {
-  if (!equation.conservative) return { level: { ...level, values: restoreMass(level, budgetOf(account)) }, account };
+  if (!equation.restoresMass) return { level, account };
+  if (!equation.conservative && !equation.rules.some(({ flux }) => flux)) return { level: { ...level, values: restoreMass(level, budgetOf(account)) }, account };
   const size = integrateMagnitude(level.weights, level.values);
   const [gone, come] = [account.outflow - since.outflow, account.inflow - since.inflow];
   const missing = budgetOf(account) - massOf(level);
@@ -120,7 +121,7 @@ function book(
  * boundary's values and what the walls have stopped, and makes the mass agree with the books if that is asked for.
  */
 export function enterInBooks(
-  { problem, system, adaption, phases }: Tools,
+  { system, adaption, phases }: Tools,
   before: State,
   span: PlannedSpan,
   steps: number,
@@ -163,11 +164,11 @@ export function enterInBooks(
       const missing = budgetOf(account) - budgetOf(since) - (massOf(level) - massOf(before.levels[k]));
       level = withValues(
         { level, account },
-        returnThroughWalls(equation, level, span.boundary, visited.sums[k], missing),
+        returnThroughWalls(equation, level, span.boundary, visited.sums[k], missing, equation.diffusionShare ? 0 : deliveries[k].softening),
       );
     }
     if (span.tracers[k].diffusion) level = { ...level, values: endTails(equation, levels.with(k, level), totals.time) };
-    return problem.conserveMass ? reconcile(equation, { level, account }, since) : { level, account };
+    return reconcile(equation, { level, account }, since);
   });
   const evidence = deliveries.map((delivery, k) => ({
     from: old.time,

@@ -14,7 +14,7 @@ import type { PlannedSpan } from '../span.js';
 import type { State } from '../state.js';
 import { reacts } from '../terms/reaction.js';
 import { TUNING } from '../tuning.js';
-import { deposit } from './deposit.js';
+import { deposit, soften } from './deposit.js';
 import {
   type Feed,
   type FeedAtPlace,
@@ -99,6 +99,11 @@ export class Delivery {
       );
   }
 
+  /** How far what is put on the boundary may be spread at once. */
+  get softening(): number {
+    return TUNING.softening * Math.sqrt((this.diffusivity * (this.window[1] - this.window[0])) / this.steps);
+  }
+
   get released(): number {
     return this.equation.discharges.reduce((sum, discharge) => sum + dischargedIn(discharge, this.window), 0);
   }
@@ -142,7 +147,9 @@ export class Delivery {
         result.outflow += dilated;
         return 0;
       });
-      result.values = deposit(this.equation, { ...level, values: result.values }, points, arriving);
+      const before = { ...level, values: result.values };
+      result.values = deposit(this.equation, before, points, arriving);
+      if (feed.noun === 'flux') result.values = soften(before, result.values, this.softening * Math.sqrt(feed.diffusionShare));
     }
     return result;
   }

@@ -1,5 +1,5 @@
 import type { Medium } from '../../backend/transport/types.js';
-import { weightsAt } from '../../geometry/mesh/half-edges.js';
+import { distanceSquared, weightsAt } from '../../geometry/mesh/half-edges.js';
 import { wetTriangle } from '../../geometry/region/land.js';
 import type { Level } from '../level.js';
 
@@ -37,6 +37,37 @@ export function deposit({ land }: Medium, level: Level, points: Float64Array, ma
     }
     const perShare = masses[i] / (shares[0] + shares[1] + shares[2]);
     for (let k = 0; k < 3; k++) if (shares[k] > 0) values[nodes[k]] += (perShare * shares[k]) / weights[nodes[k]];
+  }
+  return values;
+}
+
+/**
+ * Spreads what has been added to a level's values over the water within about `reach`, and keeps its mass. A row of spikes on
+ * nodes far finer than a step's diffusion would leave a rough remainder, which draws yet finer nodes.
+ */
+export function soften({ mesh: { points }, neighbours, weights, values: before }: Level, after: Float64Array, reach: number): Float64Array {
+  const { rings, ringStarts } = neighbours;
+  const values = before.slice();
+  const seenFrom = new Int32Array(values.length).fill(-1);
+  const [near, shares] = [new Int32Array(values.length), new Float64Array(values.length)];
+  for (let node = 0; node < values.length; node++) {
+    if (after[node] === before[node]) continue;
+    [near[0], shares[0], seenFrom[node]] = [node, 1, node];
+    let [found, total] = [1, weights[node]];
+    for (let next = 0; next < found; next++) {
+      for (let at = ringStarts[near[next]]; at < ringStarts[near[next] + 1]; at++) {
+        const other = rings[at];
+        if (seenFrom[other] === node) continue;
+        seenFrom[other] = node;
+        const room = 1 - distanceSquared(points, node, other) / (reach * reach);
+        if (!(room > 0)) continue;
+        near[found] = other;
+        shares[found++] = room * room * room;
+        total += room * room * room * weights[other];
+      }
+    }
+    const height = ((after[node] - before[node]) * weights[node]) / total;
+    for (let k = 0; k < found; k++) values[near[k]] += height * shares[k];
   }
   return values;
 }

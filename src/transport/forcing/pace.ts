@@ -51,7 +51,7 @@ export interface PaceLimits {
   readonly longest: number;
   /** Diffusion need not cut them below this for edges that a supply would only sharpen again. */
   readonly shortest: number;
-  /** When the user's step began or a supply last acted. The field has been smoothing since. */
+  /** When a supply last acted, or the user's step began if more than diffusion acts. The field has been smoothing since. */
   readonly since: number;
 }
 
@@ -89,7 +89,9 @@ export class Pace {
    * supply changes its rate, and is short while one acts that will not have spread far by the time of the next output.
    */
   limits(start: number, output: number, diffusivity: number): PaceLimits {
-    const limits = { end: this.step[1], longest: Infinity, shortest: 0, since: this.step[0] };
+    const { flow, flux, source, duration } = this.equation;
+    const since = flow || flux || source ? this.step[0] : duration[0];
+    const limits = { end: this.step[1], longest: Infinity, shortest: 0, since };
     const shorten = ({ width, activeTime, diffusionShare }: Supplier): void => {
       const part = activeTime / TUNING.partsOfAFeed;
       const toSpread = width ** 2 / (4 * diffusivity * diffusionShare) || 0;

@@ -20,6 +20,7 @@ const STRIDE = 5;
 export class Laplacian {
   /** Its weights are w_ij / m_i. */
   readonly matrix: DifferenceMatrix;
+  readonly masses: Float64Array;
   /** They only correct an error, so f32 serves. */
   private readonly corrections: Float32Array;
   private readonly isHeld: Uint8Array;
@@ -31,6 +32,7 @@ export class Laplacian {
     readonly fans: Fans,
   ) {
     this.isHeld = new Uint8Array(fans.starts.length - 1);
+    this.masses = new Float64Array(fans.starts.length - 1);
     this.matrix = new DifferenceMatrix(fans.starts, fans.tips);
     this.corrections = new Float32Array(STRIDE * fans.tips.length);
     this.gradients = new Float64Array(2 * (fans.starts.length - 1));
@@ -92,7 +94,8 @@ export class Laplacian {
         const weight = wedges[7 * k + 4] + wedges[last + 5];
         if (weight > 0) rowSum += 2 * weight;
       }
-      const perMass = (1 - this.isHeld[node]) / (mass * spectralRadius > rowSum ? mass : rowSum / spectralRadius);
+      this.masses[node] = mass * spectralRadius > rowSum ? mass : rowSum / spectralRadius;
+      const perMass = (1 - this.isHeld[node]) / this.masses[node];
       const perArea = 1 / plainAreas;
       for (let k = 0, last = 7 * (count - 1); k < count; last = 7 * k++) {
         const own = 7 * k;

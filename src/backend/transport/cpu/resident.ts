@@ -182,16 +182,13 @@ export class CpuField implements ResidentField {
   }
 
   private async diffuse(): Promise<void> {
-    const { programs, fields, span, weights } = this;
-    for (const [tracer, { diffusion, held }] of span.tracers.entries()) {
+    const { programs, fields, span } = this;
+    for (const [tracer, { diffusion }] of span.tracers.entries()) {
       if (!diffusion) continue;
       this.diffusion ??= new SpanDiffusion(programs.model, programs.splineLaplacian, fields, span, this.fans);
-      const before = this.values[tracer];
       const assembly = { tracer, points: this.nodes.points, diffusion: diffusion[this.taken] };
-      const { values, kept, stencils } = await this.diffusion.diffuse(assembly, before, this.bounds[tracer]);
-      for (let node = 0; held && node < kept.length; node++) {
-        this.sums[tracer].exchanged += weights[node] * (kept[node] - before[node]);
-      }
+      const { values, exchanged, stencils } = await this.diffusion.diffuse(assembly, this.values[tracer], this.bounds[tracer]);
+      this.sums[tracer].exchanged += exchanged;
       this.values = this.values.with(tracer, values);
       this.stencils = addTallies(this.stencils, { ...NO_STENCILS, total: stencils });
     }

@@ -8,10 +8,10 @@ import type { Interpolation } from './interpolate.js';
 import { Laplacian } from './laplacian.js';
 import { StencilSearch } from './stencil.js';
 
-/** A tracer after some diffusion. The integral of `kept` differs from the old one only by what passed the held nodes. */
+/** A tracer after some diffusion, and the mass that came in through its held nodes. */
 export interface Diffused {
   readonly values: Float64Array;
-  readonly kept: Float64Array;
+  readonly exchanged: number;
   readonly stencils: number;
 }
 
@@ -40,8 +40,14 @@ export class SpanDiffusion {
     const { model, diffuser, splineLaplacian } = this;
     const { tracer, points, diffusion } = assembly;
     this.assemble(assembly);
-    if (!splineLaplacian)
-      return { values: diffuser.diffuse(values, diffusion, bounds), kept: diffuser.rough, stencils: 0 };
+    // The Laplacian keeps the integral under its own masses, but for that.
+    const gainOf = (after: Float64Array): number =>
+      this.span.tracers[tracer].held
+        ? diffuser.laplacian.masses.reduce((sum, mass, node) => sum + mass * (after[node] - values[node]), 0)
+        : 0;
+    if (!splineLaplacian) {
+      return { values: diffuser.diffuse(values, diffusion, bounds), exchanged: gainOf(diffuser.rough), stencils: 0 };
+    }
 
     const { mesh, cut, scale } = this.fields[tracer];
     const search = new StencilSearch(mesh, cut, model.laplacianStencil?.size as number);
@@ -55,7 +61,7 @@ export class SpanDiffusion {
       diffused = diffuseExplicitly(diffuser.laplacian, diffused, results[0], diffusion, bounds);
       stencils += solved;
     }
-    return { values: diffused, kept: diffused, stencils };
+    return { values: diffused, exchanged: gainOf(diffused), stencils };
   }
 
   private assemble(assembly: Assembly): void {

@@ -20,18 +20,19 @@ export function takesDifferences({ flow, conservative }: Medium): boolean {
  * across the edge of a cell, where its slope jumps. `mean_divergence` in shaders/transport/trace.wgsl is its twin.
  */
 export class MeanDivergence {
-  private readonly work = blockColumns(9);
+  private readonly work = blockColumns(10);
 
   constructor(private readonly medium: Medium) {}
 
   along({ count, now, change, starts, steps }: Arcs, taken: number, inStep: boolean, means: Float64Array): void {
-    const { flow, frame } = this.medium;
+    const { flow, frame, shore } = this.medium;
     const least = leastReach(this.medium);
-    const [x, y, vx, vy, times, middleX, middleY, rises, runs] = this.work;
+    const [x, y, vx, vy, times, middleX, middleY, rises, runs, rooms] = this.work;
     for (let i = 0; i < count; i++) {
       times[i] = starts[i] + (taken + 0.5) * steps[i];
       middleX[i] = frame.x.confine(now.x[i] + change.x[i] / 2);
       middleY[i] = frame.y.confine(now.y[i] + change.y[i] / 2);
+      if (shore) rooms[i] = shore.distanceAt(middleX[i], middleY[i]);
       means[i] = 0;
     }
     for (const name of ['x', 'y'] as const) {
@@ -44,13 +45,17 @@ export class MeanDivergence {
         y.set(middleY);
         for (let i = 0; i < count; i++) {
           const free = places[i] + way * Math.max(least, Math.abs(changes[i]) / 2);
+          const middle = places[i];
           places[i] = axis.confine(free);
-          runs[i] += way * (axis.periodic ? free : places[i]);
+          // The velocity on land says nothing of that in the water.
+          const isAshore = shore !== null && rooms[i] < Math.abs(free - middle) && shore.distanceAt(x[i], y[i]) < 0;
+          if (isAshore) places[i] = middle;
+          runs[i] += way * (axis.periodic && !isAshore ? free : places[i]);
         }
         flow?.velocityAt({ count, x, y, t: inStep ? times[0] : times, vx, vy });
         for (let i = 0; i < count; i++) rises[i] += way * speeds[i];
       }
-      for (let i = 0; i < count; i++) means[i] += rises[i] / runs[i];
+      for (let i = 0; i < count; i++) means[i] += runs[i] > 0 ? rises[i] / runs[i] : 0;
     }
     for (let i = 0; i < count; i++) {
       if (frame.geographic)

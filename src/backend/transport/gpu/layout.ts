@@ -16,7 +16,7 @@ function inTurn<Name extends string>(widths: Record<Name, number>): Record<Name,
 
 type Column = 'VALUE' | 'HELD' | 'EXCHANGED' | 'WEIGHT' | 'PLACE' | 'TRIANGLE' | 'SHIFT' | 'HAS_LEFT' | Scratch;
 type Scratch =
-  'EVEN_TERM' | 'ODD_TERM' | 'HALFWAY' | 'ROUGH' | 'GRADIENT' | 'DEFECT' | 'RATE' | 'SHARE' | 'COLUMN_COUNT';
+  'EVEN_TERM' | 'ODD_TERM' | 'HALFWAY' | 'ROUGH' | 'GRADIENT' | 'DEFECT' | 'RATE' | 'SHARE' | 'MASS' | 'COLUMN_COUNT';
 
 export interface Layout {
   /** Columns with a number for each node. The host fills those before EVEN_TERM. */
@@ -37,7 +37,7 @@ export function layoutOf(model: Model): Layout {
     SHIFT: 2,
     HAS_LEFT: 1,
   };
-  const scratch = { EVEN_TERM: 1, ODD_TERM: 1, HALFWAY: 1, ROUGH: 1, GRADIENT: 2, DEFECT: 1, RATE: 1, SHARE: 1 };
+  const scratch = { EVEN_TERM: 1, ODD_TERM: 1, HALFWAY: 1, ROUGH: 1, GRADIENT: 2, DEFECT: 1, RATE: 1, SHARE: 1, MASS: 1 };
   return {
     columns: inTurn({ ...kept, ...scratch, COLUMN_COUNT: 0 }),
     sections: inTurn({ GIVEN: 1, DEPARTURES: 1, FEET: pathGroups(model).length, RESULTS: length, SUMS: 0 }),

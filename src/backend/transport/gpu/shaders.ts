@@ -89,7 +89,8 @@ const PRELUDE = [
 const NO_LAND = `fn is_land(point: vec2f) -> bool { return false; }
 fn wet_triangle(triangle: i32, point: vec2f) -> i32 { return triangle; }
 fn value_by_land(triangle: i32, point: vec2f) -> f32 { return 0.0; }`;
-const NO_SHORE = 'fn slide(start: vec2f, change: vec2f) -> vec2f { return change; }';
+const NO_SHORE = `fn is_ashore(point: vec2f) -> bool { return false; }
+fn slide(start: vec2f, change: vec2f) -> vec2f { return change; }`;
 const NO_GRID = `fn velocity_at(point: vec2f, time: f32, with_divergence: bool) -> vec3f {
   return formula_velocity(point, time, with_divergence);
 }`;
