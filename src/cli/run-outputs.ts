@@ -82,7 +82,8 @@ export class OutputWriter {
     const nodes = simulation.tracers.map((name) => simulation.nodesOf(name));
     const record = this.recordOf(fields);
 
-    const vtu = encodePointArrays(nodes[0], pointArrays(simulation, nodes), time);
+    const triangles = nodes[0].triangles.subarray(0, 3 * nodes[0].wetTriangles);
+    const vtu = encodePointArrays({ ...nodes[0], triangles }, pointArrays(simulation, nodes), time);
     await replaceFile(folder.file(numbered('nodes', index, 'vtu')), vtu);
     await this.writePictures(index, fields, nodes[0]);
     const fieldPath = folder.file('field.nc');

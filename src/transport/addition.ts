@@ -97,7 +97,7 @@ export async function addField(tools: Tools, state: State, field: PointValues, t
   const { levels, totals } = await adaptToSum(tools, state, added);
   const books = levels.map((level, k): Books => {
     const account = state.accounts[k];
-    if (k !== tracer) return reconcile(tools.system.tracers[k], { level, account }, account);
+    if (k !== tracer) return reconcile(tools.system.tracers[k], { level, account });
     return { level, account: { ...account, sources: account.sources + massOf(level) - massOf(state.levels[k]) } };
   });
   return stateOf(books, totals);
@@ -137,7 +137,7 @@ export async function addPuffs(tools: Tools, lagging: State, since: number): Pro
       if (!isSeen) values = deposit(system, { ...level, values }, probes, shares);
       account = { ...account, sources: account.sources + mass, released: account.released + mass };
     }
-    return reconcile(system.tracers[k], { level: withValues({ level, account }, values), account }, account);
+    return reconcile(system.tracers[k], { level: withValues({ level, account }, values), account });
   });
   return stateOf(books, totals);
 }

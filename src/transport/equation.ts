@@ -7,6 +7,7 @@ import { Frame } from '../geometry/surface/frame.js';
 import { parseKernel } from '../kernels/parse-kernel.js';
 import { buildInflow, rulesOf, type SideRule, sidesForPaths } from './boundary/conditions.js';
 import { buildShore, findLostSolid, landTestOf } from './boundary/land.js';
+import { findInvariants } from './budget/invariants.js';
 import { type Forcing, findForcing } from './forcing/forcing.js';
 import { checkRelease } from './forcing/release-check.js';
 import type { TracerProblem, TransportProblem } from './problem.js';
@@ -57,6 +58,8 @@ export interface Equation
 
 export interface System extends Shared {
   readonly tracers: readonly Equation[];
+  /** For amounts, the weights of each sum of tracers that the reactions keep. */
+  readonly invariants: readonly number[][];
 }
 
 function limiterOf(
@@ -182,5 +185,11 @@ export function buildSystem(problem: TransportProblem, notice: (message: string)
       isCoupled: parts.some((part, k) => part.source?.tracers.some((other) => k === index || other === index)),
     };
   });
-  return { ...shared, tracers };
+  const keepsSums = shared.conservative && tracers.some(({ isCoupled }) => isCoupled);
+  const reactions = tracers.map(({ reaction }) => reaction);
+  return {
+    ...shared,
+    tracers,
+    invariants: keepsSums ? findInvariants(reactions, [frame.x.span, frame.y.span, duration]) : [],
+  };
 }

@@ -9,8 +9,10 @@ export interface Nodes {
   readonly values: Float64Array;
   /** Leave-one-out errors. */
   readonly indicators: Float64Array;
-  /** Three node numbers for each Delaunay triangle, anticlockwise. They tile the domain, but for the land behind a shore. */
+  /** Three node numbers for each Delaunay triangle, anticlockwise. They tile the domain. */
   readonly triangles: Uint32Array;
+  /** So many of them come first. The rest lie behind a shore, and their values mean nothing. */
+  readonly wetTriangles: number;
 }
 
 /** current = start + inflow - outflow + sources + dilation + error. */

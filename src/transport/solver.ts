@@ -6,6 +6,7 @@ import { InputError, RunError } from '../errors.js';
 import { linearAt } from '../geometry/mesh/half-edges.js';
 import { rangeOf } from '../geometry/range.js';
 import { DRY, wetTriangle } from '../geometry/region/land.js';
+import { sequence } from '../numerics/arrays.js';
 import { Adaption } from './adapt/adaption.js';
 import { addField, addPuffs, firstState } from './addition.js';
 import { Audit } from './budget/audit.js';
@@ -128,18 +129,23 @@ class Solver implements TransportSolver {
 
   nodes(tracer: number): Nodes {
     const { mesh, values, indicators, cut } = this.shown.levels[tracer];
-    const triangles = new Uint32Array((mesh.corners.length / 4) * 3);
-    let filled = 0;
-    for (let triangle = 0; triangle < mesh.corners.length; triangle += 4) {
-      for (let k = 0; k < 3 && cut?.[triangle >> 2] !== DRY; k++) triangles[filled++] = mesh.corners[triangle + k];
-    }
+    const order = sequence(0, mesh.corners.length / 4);
+    const wet = order.filter((triangle) => cut?.[triangle] !== DRY);
+    order.set(
+      order.filter((triangle) => cut?.[triangle] === DRY),
+      wet.length,
+    );
+    order.set(wet);
+    const triangles = new Uint32Array(3 * order.length);
+    for (let i = 0; i < triangles.length; i++) triangles[i] = mesh.corners[4 * order[(i / 3) | 0] + (i % 3)];
     const points = this.tools.system.frame.toUser(mesh.points);
     return {
       count: mesh.count,
       points,
       values: values.slice(),
       indicators: indicators.map(Math.abs),
-      triangles: triangles.slice(0, filled),
+      triangles,
+      wetTriangles: wet.length,
     };
   }
 

@@ -36,9 +36,9 @@ export async function catchUp(tools: Tools, state: State): Promise<State> {
   const bounds = (range: Level['bounds'], k: number): Level['bounds'] =>
     boundsAfter(old[k], range, span.tracers[k].diffusion !== undefined);
   const diffused = (parcels as Parcels).tracers.map(({ values }) => ({ values }));
-  const books = adaption.revalue(old, diffused, { time: totals.time, bounds }).map((level, k) =>
-    reconcile(system.tracers[k], { level, account: withExchange(accounts[k], sums[k].exchanged) }, accounts[k]),
-  );
+  const books = adaption
+    .revalue(old, diffused, { time: totals.time, bounds })
+    .map((level, k) => reconcile(system.tracers[k], { level, account: withExchange(accounts[k], sums[k].exchanged) }));
   return stateOf(books, { ...withStencils(totals, stencils), ...adaption.learnt, diffusionLag: 0 });
 }
 

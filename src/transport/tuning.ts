@@ -158,6 +158,8 @@ export const TUNING = {
   /** Or speed^2 step / diffusion may be this. The settling has 1.9% at 0.8. */
   wallPeclet: 0.2,
 
+  /** A side with a flux lets the flow in if speed^2 run / diffusion exceeds this. As a wall it would take too many steps. */
+  rushingPeclet: 100,
   /** What is put on the boundary is spread over this many of a step's diffusion lengths. */
   softening: 1,
 

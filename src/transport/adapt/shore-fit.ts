@@ -63,7 +63,8 @@ export function fitShore(shore: Shore, mesh: Mesh, budget: number): void {
       const squared = (mesh.points[2 * node] - x) ** 2 + (mesh.points[2 * node + 1] - y) ** 2;
       const isApart =
         shore.isLand(mesh.points[2 * node], mesh.points[2 * node + 1]) ||
-        (squared < (LEAST_GAP * spacing) ** 2 && shore.separates(x, y, mesh.points[2 * node], mesh.points[2 * node + 1]));
+        (squared < (LEAST_GAP * spacing) ** 2 &&
+          shore.separates(x, y, mesh.points[2 * node], mesh.points[2 * node + 1]));
       const gap = isApart ? SIDE_GAP : LEAST_GAP;
       isServed =
         squared < (gap * spacing) ** 2 ||

@@ -1,12 +1,13 @@
 import type { Inflow } from '../../backend/transport/types.js';
 import type { Formula } from '../../formula/formula.js';
-import { parseFormula } from '../../formula/parse.js';
+import { parseFormula, productOf } from '../../formula/parse.js';
 import type { BoundaryKind } from '../../geometry/domain.js';
 import { SIDES } from '../../geometry/region/rectangle.js';
 import type { Frame } from '../../geometry/surface/frame.js';
 import { gather, gatherPoints, indicesWhere, scatter } from '../../numerics/arrays.js';
 import { between, STRIDES } from '../forcing/survey.js';
 import { SIDE_NAMES, type TracerProblem, type TransportProblem } from '../problem.js';
+import { TUNING } from '../tuning.js';
 
 const PROBES = 512;
 const NOTHING = parseFormula('0', { place: 'boundary', variables: [] });
@@ -20,44 +21,60 @@ export interface SideRule {
   readonly value?: Formula;
   /** Inwards. */
   readonly flux?: Formula;
+  /** What the flow carries in, in the place of a flux. Diffusion does not cross such a side. */
+  readonly carried?: Formula;
 }
 
-/** Whether a flow may come in through a side. */
-function carriesIn({ velocity, domain, time }: TransportProblem, side: number): boolean {
-  if (!velocity || 'record' in velocity) return velocity !== undefined;
+/**
+ * The value with which a flow that rushes in all along a side brings a flux. Where diffusion keeps up with the flow, or the
+ * flow may turn, the side serves better as a wall, and there is none.
+ */
+function carriedValue(
+  { velocity, domain, time }: TransportProblem,
+  tracer: TracerProblem,
+  side: number,
+): Formula | undefined {
+  const { boundary, diffusion = 0 } = tracer;
+  const condition = boundary[SIDE_NAMES[side]];
+  if (!velocity || 'record' in velocity || typeof condition !== 'object' || !('flux' in condition)) return undefined;
   const { axis, sign } = SIDES[side];
-  let [inwards, fastest] = [0, 0];
-  for (let i = 0; i < PROBES; i++) {
-    const inner = [domain.x, domain.y, [time.start, time.end] as const].map((span, k) =>
-      between(...span, (i * STRIDES[k]) % 1),
-    );
-    const [x, y, t] = inner.with(axis, (axis === 0 ? domain.x : domain.y)[Number(sign > 0)]);
-    const across = axis === 0 ? velocity.x : velocity.y;
-    inwards = Math.max(inwards, -sign * across.at(x, y, t, 0) || 0);
-    fastest = Math.max(fastest, Math.abs(across.at(inner[0], inner[1], t, 0)) || 0);
+  const [q, v] = [condition.flux, productOf(axis === 0 ? velocity.x : velocity.y, -sign)];
+  let [fastest, peclet] = [0, 0];
+  for (let i = 1; i <= PROBES; i++) {
+    const spans = [domain.x, domain.y, [time.start, time.end] as const];
+    const [x, y, t] = spans.map((span, k) => between(...span, k === axis ? Number(sign > 0) : (i * STRIDES[k]) % 1));
+    const inwards = v.at(x, y, t, 0);
+    if (!(inwards > 0)) return undefined;
+    fastest = Math.max(fastest, inwards);
+    const mixing = typeof diffusion === 'number' ? diffusion : diffusion.at(x, y, t, 0);
+    peclet += (inwards ** 2 * (time.end - time.start)) / mixing / PROBES;
   }
-  return inwards > 1e-6 * fastest;
+  if (peclet < TUNING.rushingPeclet || !q.wgsl('q') || !v.wgsl('v')) return undefined;
+  return parseFormula(`q / max(v, ${fastest / PROBES})`, { place: q.place, variables: [], parts: { q, v } });
 }
 
 /** The tracers share their paths, which pass a side if any of them lets something in there. */
 export function sidesForPaths(problem: TransportProblem): BoundaryKind[] {
   return SIDE_NAMES.map((name, side) => {
-    const conditions = problem.tracers.map(({ boundary }) => boundary[name]);
-    if (conditions[0] === 'periodic') return 'periodic';
-    const isOpen = conditions.some(
-      (condition) =>
-        condition === 'open' || (typeof condition === 'object' && ('value' in condition || carriesIn(problem, side))),
-    );
+    if (problem.tracers[0].boundary[name] === 'periodic') return 'periodic';
+    const isOpen = problem.tracers.some((tracer) => {
+      const condition = tracer.boundary[name];
+      return typeof condition === 'object'
+        ? 'value' in condition || carriedValue(problem, tracer, side)
+        : condition === 'open';
+    });
     return isOpen ? 'open' : 'wall';
   });
 }
 
-export function rulesOf({ form }: TransportProblem, tracer: TracerProblem, frame: Frame): SideRule[] {
+export function rulesOf(problem: TransportProblem, tracer: TracerProblem, frame: Frame): SideRule[] {
   return [...SIDE_NAMES, 'solid' as const].map((name, side) => {
     const condition = tracer.boundary[name];
+    const carried = name !== 'solid' && carriedValue(problem, tracer, side);
+    if (carried) return { isSealed: false, mayLeak: false, carried };
     if (typeof condition === 'object') return { isSealed: 'flux' in condition, mayLeak: false, ...condition };
     const seals =
-      form === 'conservative' || tracer.flux !== undefined || (name !== 'solid' && frame.isOpen(SIDES[side]));
+      problem.form === 'conservative' || tracer.flux !== undefined || (name !== 'solid' && frame.isOpen(SIDES[side]));
     return { isSealed: condition === 'wall' && seals, mayLeak: condition === 'wall' && !seals };
   });
 }
@@ -67,7 +84,9 @@ export function buildInflow(
   rules: readonly SideRule[],
   frame: Frame,
 ): Inflow {
-  const given = SIDES.map((_, side) => (rules[side].isSealed ? NOTHING : (rules[side].value ?? boundary.inflow)));
+  const given = SIDES.map((_, side) =>
+    rules[side].isSealed ? NOTHING : (rules[side].value ?? rules[side].carried ?? boundary.inflow),
+  );
   const valuesOf = async (
     formula: Formula | undefined,
     points: Float64Array,

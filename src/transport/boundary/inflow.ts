@@ -111,7 +111,7 @@ export class OpenSides {
     return this.nodes.some((node, i) => enters[i] && Math.abs(entering[i] - values[node]) > allowed);
   }
 
-  /** Whether the characteristic of each value points inwards, through a side that lets it in. */
+  /** Whether the characteristic of each value points inwards, through a side that holds what enters. */
   private enters(time: number, u: Float64Array): boolean[] {
     const { model, sides } = this;
     const velocity = velocityAt(model, this.points, time);
@@ -122,8 +122,8 @@ export class OpenSides {
     });
     const duration = model.duration[1] - model.duration[0];
     return sides.map(({ axis, sign }, i) => {
-      const { isSealed } = model.rules[SIDES.indexOf(sides[i])];
-      return !isSealed && (velocity[2 * i + axis] + slopes[axis][i]) * sign * duration < -STILL;
+      const { isSealed, carried } = model.rules[SIDES.indexOf(sides[i])];
+      return !isSealed && !carried && (velocity[2 * i + axis] + slopes[axis][i]) * sign * duration < -STILL;
     });
   }
 

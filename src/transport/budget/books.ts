@@ -12,8 +12,9 @@ import { reacts } from '../terms/reaction.js';
 import { TUNING } from '../tuning.js';
 import type { Visited } from '../visit.js';
 import type { Evidence } from './audit.js';
-import { sumBoundaryFlux } from './boundary-flux.js';
+import { type BoundaryFlux, sumBoundaryFlux } from './boundary-flux.js';
 import { bookDilation } from './dilation.js';
+import { keepInvariants } from './invariants.js';
 import { integrate, integrateMagnitude, massOf, restoreMass } from './mass.js';
 
 /** A tracer's part of a state. */
@@ -21,6 +22,8 @@ export interface Books {
   readonly level: Level;
   readonly account: Account;
 }
+
+type Crossed = Pick<BoundaryFlux, 'inflow' | 'outflow'>;
 
 export function withStencils(totals: Totals, { total, redoneInF64 }: StencilTally): Totals {
   return { ...totals, stencils: totals.stencils + total, redoneInF64: totals.redoneInF64 + redoneInF64 };
@@ -41,18 +44,23 @@ export function stateOf(books: readonly Books[], totals: Totals): State {
 }
 
 /**
- * Makes a field's mass and its books agree, if its equation asks for that. `since` is the account when they last did.
+ * Makes a field's mass and its books agree, if its equation asks for that. `crossing` was measured on the nodes since they last did.
  *
  * An amount's books are exact but for what crossed the boundary and what reacted. If the field took all their errors, the
  * little that is left of it in the end could be swamped, so each of those takes its own share.
  */
-export function reconcile(equation: Equation, { level, account }: Books, since: Account): Books {
+export function reconcile(
+  equation: Equation,
+  { level, account }: Books,
+  crossing: Crossed = { inflow: 0, outflow: 0 },
+): Books {
   if (!equation.restoresMass) return { level, account };
-  if (!equation.conservative && !equation.rules.some(({ flux }) => flux)) return { level: { ...level, values: restoreMass(level, budgetOf(account)) }, account };
+  if (!equation.conservative && !equation.rules.some(({ flux }) => flux))
+    return { level: { ...level, values: restoreMass(level, budgetOf(account)) }, account };
   const size = integrateMagnitude(level.weights, level.values);
-  const [gone, come] = [account.outflow - since.outflow, account.inflow - since.inflow];
+  const { outflow: gone, inflow: come } = crossing;
   const missing = budgetOf(account) - massOf(level);
-  const crossed = Math.abs(gone) + Math.abs(come);
+  const crossed = gone + come;
   const share = Math.max(
     -1,
     Math.min(1, (TUNING.crossingDoubt * missing) / (TUNING.crossingDoubt * crossed + size) || 0),
@@ -62,8 +70,8 @@ export function reconcile(equation: Equation, { level, account }: Books, since: 
   const restored = Math.max(-most, Math.min(most, left));
   const agreed = {
     ...account,
-    outflow: account.outflow + share * Math.abs(gone),
-    inflow: account.inflow - share * Math.abs(come),
+    outflow: account.outflow + share * gone,
+    inflow: account.inflow - share * come,
     sources: account.sources - (left - restored),
     restored: account.restored + restored,
   };
@@ -82,7 +90,7 @@ function book(
   span: PlannedSpan,
   steps: number,
   visited: Visited,
-): { values: Float64Array; account: Account; throughWalls: number } {
+): { values: Float64Array; account: Account; crossing: BoundaryFlux; gained: number } {
   const { index } = equation;
   const [level, sums, delivery, old] = [
     visited.levels[index],
@@ -92,7 +100,8 @@ function book(
   ];
   const { weights, sources, dilation } = level;
   const deposits = delivery.depositOn(level);
-  const { inflow, outflow, throughWalls } = sumBoundaryFlux(equation, span.boundary, sums);
+  const crossing = sumBoundaryFlux(equation, span.boundary, sums);
+  const { inflow, outflow } = crossing;
   const dilated = bookDilation(
     equation,
     before.levels[index],
@@ -113,7 +122,7 @@ function book(
   };
   const values = FixedValues.of(equation, level).hold(deposits.values, timeAfter(span, steps));
   const held = values === deposits.values ? 0 : integrate(weights, values) - integrate(weights, deposits.values);
-  return { values, account: withExchange(account, held), throughWalls };
+  return { values, account: withExchange(account, held), crossing, gained };
 }
 
 /**
@@ -143,6 +152,16 @@ export function enterInBooks(
     nodeMax: Math.max(old.nodeMax, count),
   };
   const entries = system.tracers.map((equation) => book(equation, before, span, steps, visited));
+  if (system.invariants.length > 0) {
+    const reacted = entries.map(({ gained }, k) => gained - deliveries[k].supplied);
+    const kept = keepInvariants(
+      system.invariants,
+      reacted,
+      visited.levels.map(({ weights, values }) => integrateMagnitude(weights, values)),
+    );
+    for (const [k, entry] of entries.entries())
+      entry.account = { ...entry.account, sources: entry.account.sources + kept[k] - reacted[k] };
+  }
 
   let levels: Levels = visited.levels;
   if (entries.some(({ values }, k) => values !== levels[k].values)) {
@@ -164,15 +183,22 @@ export function enterInBooks(
       const missing = budgetOf(account) - budgetOf(since) - (massOf(level) - massOf(before.levels[k]));
       level = withValues(
         { level, account },
-        returnThroughWalls(equation, level, span.boundary, visited.sums[k], missing, equation.diffusionShare ? 0 : deliveries[k].softening),
+        returnThroughWalls(
+          equation,
+          level,
+          span.boundary,
+          visited.sums[k],
+          missing,
+          equation.diffusionShare ? 0 : deliveries[k].softening,
+        ),
       );
     }
     if (span.tracers[k].diffusion) level = { ...level, values: endTails(equation, levels.with(k, level), totals.time) };
-    return reconcile(equation, { level, account }, since);
+    return reconcile(equation, { level, account }, entries[k].crossing);
   });
   const evidence = deliveries.map((delivery, k) => ({
     from: old.time,
-    throughWalls: entries[k].throughWalls,
+    throughWalls: entries[k].crossing.throughWalls,
     stencils,
     unresolved: [...visited.unresolved[k], ...delivery.smearedOn(visited.levels[k])],
     unsearched: delivery.unsearched,

@@ -153,7 +153,11 @@ export async function planBoundaryQuadrature(
     );
     for (const [i, place] of places.entries()) {
       const point = [onSide[2 * i], onSide[2 * i + 1]] as const;
-      if ((across[i] + fluxSpeed) * duration < STILL || (shore?.distanceAt(...point) ?? 0) < 0 || !tests.some((matters) => matters(i)))
+      if (
+        (across[i] + fluxSpeed) * duration < STILL ||
+        (shore?.distanceAt(...point) ?? 0) < 0 ||
+        !tests.some((matters) => matters(i))
+      )
         continue;
       const length = (((places[i + 1] ?? place) - (places[i - 1] ?? place)) / 2) * frame.widthAt(point[1]);
       const share = Math.min(1 - 1e-12, (place / half + 1) / 2);

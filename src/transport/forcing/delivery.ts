@@ -108,6 +108,16 @@ export class Delivery {
     return this.equation.discharges.reduce((sum, discharge) => sum + dischargedIn(discharge, this.window), 0);
   }
 
+  /** The mass that comes along the paths whatever the tracers' values. */
+  get supplied(): number {
+    const { equation } = this;
+    const surveyed = this.supplies.filter(({ feed }) => feed.kind === 'release' && feed.noun === 'source');
+    return surveyed.reduce(
+      (sum, supply) => sum + (equation.shore ? suppliedToWater(equation, supply) : suppliedMass(supply)),
+      this.discharged(0),
+    );
+  }
+
   /** The worst place of each feed that was not searched to the end. */
   get unsearched(): FeedAtPlace[] {
     return this.supplies.flatMap(({ feed, survey: { unsearched } }) =>
@@ -149,7 +159,8 @@ export class Delivery {
       });
       const before = { ...level, values: result.values };
       result.values = deposit(this.equation, before, points, arriving);
-      if (feed.noun === 'flux') result.values = soften(before, result.values, this.softening * Math.sqrt(feed.diffusionShare));
+      if (feed.noun === 'flux')
+        result.values = soften(before, result.values, this.softening * Math.sqrt(feed.diffusionShare));
     }
     return result;
   }
@@ -161,20 +172,15 @@ export class Delivery {
    */
   booked(level: Level, seen: number, crossed: number): number {
     const { equation, window } = this;
-    const { source, soleDecay, conservative, discharges, shore } = equation;
-    const discharged = (decayRate: number): number =>
-      discharges.reduce((sum, own) => sum + (own.feed ? dischargedIn(own, window, decayRate) : 0), 0);
+    const { source, soleDecay, conservative } = equation;
     if (conservative && soleDecay) {
       const loss = -Math.expm1(-soleDecay * (window[1] - window[0]));
       const before = massOf(this.old);
-      if (loss * crossed < 1e-4 * Math.abs(before + discharged(0))) return discharged(soleDecay) - loss * before;
+      if (loss * crossed < 1e-4 * Math.abs(before + this.discharged(0)))
+        return this.discharged(soleDecay) - loss * before;
     }
     const releases = this.supplies.filter(({ feed }) => feed.kind === 'release');
-    const surveyed = releases.filter(({ feed }) => feed.noun === 'source');
-    const own = surveyed.reduce(
-      (sum, supply) => sum + (shore ? suppliedToWater(equation, supply) : suppliedMass(supply)),
-      discharged(0),
-    );
+    const own = this.supplied;
     if (!reacts(source)) return own;
     if (this.steps > 1 || !this.probes.some(({ feed }) => feed.kind === 'release')) return seen;
 
@@ -201,6 +207,11 @@ export class Delivery {
     );
     const z = (slopes.reduce((sum, slope) => sum + slope, 0) / slopes.length) * (window[1] - window[0]);
     return seen + (own - integrate(level.weights, sources)) * Math.min(1, 1 / Math.max(0, -z));
+  }
+
+  private discharged(decayRate: number): number {
+    const { equation, window } = this;
+    return equation.discharges.reduce((sum, own) => sum + (own.feed ? dischargedIn(own, window, decayRate) : 0), 0);
   }
 
   private findDeposits(): Deposit[] {

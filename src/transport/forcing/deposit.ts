@@ -45,7 +45,11 @@ export function deposit({ land }: Medium, level: Level, points: Float64Array, ma
  * Spreads what has been added to a level's values over the water within about `reach`, and keeps its mass. A row of spikes on
  * nodes far finer than a step's diffusion would leave a rough remainder, which draws yet finer nodes.
  */
-export function soften({ mesh: { points }, neighbours, weights, values: before }: Level, after: Float64Array, reach: number): Float64Array {
+export function soften(
+  { mesh: { points }, neighbours, weights, values: before }: Level,
+  after: Float64Array,
+  reach: number,
+): Float64Array {
   const { rings, ringStarts } = neighbours;
   const values = before.slice();
   const seenFrom = new Int32Array(values.length).fill(-1);

@@ -26,6 +26,8 @@ export interface Forcing {
   readonly puffs: readonly Puff[];
   /** All that acts along the paths: the source without its deposits, the decay, and the wide releases. */
   readonly source: Formula | null;
+  /** The part of it that depends on the tracers. */
+  readonly reaction: Formula | null;
   /** The rate of decay, if nothing else but releases acts there. */
   readonly soleDecay?: number;
   /** The spacing that the narrowest of them needs, in the frame's units. */
@@ -125,8 +127,9 @@ export function findForcing(
     if (reaction.roughness() || !feed.constant) feeds.push(feed);
   }
   for (const [index, side] of SIDES.entries()) {
-    const { value, isSealed } = rules[index];
-    const inflow = value ?? ((problem.velocity || flux) && frame.isOpen(side) && !isSealed && boundary.inflow);
+    const { value, carried, isSealed } = rules[index];
+    const inflow =
+      value ?? carried ?? ((problem.velocity || flux) && frame.isOpen(side) && !isSealed && boundary.inflow);
     if (inflow && variesOnPaths(inflow)) feeds.push(new Feed(inflow, 'inflow', frame, duration, side));
   }
 
@@ -153,6 +156,7 @@ export function findForcing(
     discharges,
     puffs: releases.flatMap(({ puff }) => puff ?? []),
     source: sumOf([...own, ...wide.map(({ formula }) => formula)]),
+    reaction,
     soleDecay: halfLife && own.length === 1 ? Math.LN2 / halfLife : undefined,
     expectedMass: Math.max(0, ...masses.filter(Number.isFinite)),
     finestSpacing: Math.min(...spacings),

@@ -15,6 +15,8 @@ const LEAST_RADIUS = 4e-5;
 const DEFAULT_RADIUS = 5e-3;
 /** Particles would be too sparse for the nodes on anything wider. */
 export const WIDEST_DEPOSIT = 0.02;
+/** No obstacle is thinner than a few times this. */
+const LEAST_ROOM = 5e-4;
 const PROBES = 512;
 
 /** A mass that comes at once. Its `density` has about that mass, in the frame's units, and is at its `probes`. */
@@ -81,6 +83,17 @@ function emit(
   };
 }
 
+/** The radius up to which a release may be widened without reaching over land or a side. */
+function roomAround(setting: Setting, { points }: Release): number {
+  const { frame, shore } = setting;
+  const rooms = inFrame(setting, points).flatMap(([x, y]) => [
+    frame.halfX - Math.abs(x),
+    frame.halfY - Math.abs(y),
+    shore?.distanceAt(x, y) ?? 1,
+  ]);
+  return Math.max(LEAST_ROOM, Math.min(WIDEST_DEPOSIT, Math.min(...rooms) / 3));
+}
+
 function shapeOf(release: Release, { setting, notice }: Surroundings, widened: number): Shape {
   if (release.shape === 'polygon') {
     const shape = polygonShape(setting, release);
@@ -109,7 +122,11 @@ export function prepareRelease(release: Release, around: Surroundings): { puff?:
     // A point starts as wide as diffusion makes it in a small share of the time before anyone looks.
     const unseen =
       Math.min(...outputs.filter((time) => time > start), duration[1]) - start || duration[1] - duration[0];
-    const shape = shapeOf(release, around, Math.sqrt(4 * diffusivity * TUNING.youngestPuff * unseen));
+    const shape = shapeOf(
+      release,
+      around,
+      Math.min(roomAround(setting, release), Math.sqrt(4 * diffusivity * TUNING.youngestPuff * unseen)),
+    );
     const { points: probes } = emit(setting, shape, release, mass, [start, end], [0, 1], PROBES);
     return { puff: { time: start, width: shape.width, mass, density: productOf(shape.density, mass), probes } };
   }

@@ -187,7 +187,11 @@ export class CpuField implements ResidentField {
       if (!diffusion) continue;
       this.diffusion ??= new SpanDiffusion(programs.model, programs.splineLaplacian, fields, span, this.fans);
       const assembly = { tracer, points: this.nodes.points, diffusion: diffusion[this.taken] };
-      const { values, exchanged, stencils } = await this.diffusion.diffuse(assembly, this.values[tracer], this.bounds[tracer]);
+      const { values, exchanged, stencils } = await this.diffusion.diffuse(
+        assembly,
+        this.values[tracer],
+        this.bounds[tracer],
+      );
       this.sums[tracer].exchanged += exchanged;
       this.values = this.values.with(tracer, values);
       this.stencils = addTallies(this.stencils, { ...NO_STENCILS, total: stencils });

@@ -37,7 +37,17 @@ export function layoutOf(model: Model): Layout {
     SHIFT: 2,
     HAS_LEFT: 1,
   };
-  const scratch = { EVEN_TERM: 1, ODD_TERM: 1, HALFWAY: 1, ROUGH: 1, GRADIENT: 2, DEFECT: 1, RATE: 1, SHARE: 1, MASS: 1 };
+  const scratch = {
+    EVEN_TERM: 1,
+    ODD_TERM: 1,
+    HALFWAY: 1,
+    ROUGH: 1,
+    GRADIENT: 2,
+    DEFECT: 1,
+    RATE: 1,
+    SHARE: 1,
+    MASS: 1,
+  };
   return {
     columns: inTurn({ ...kept, ...scratch, COLUMN_COUNT: 0 }),
     sections: inTurn({ GIVEN: 1, DEPARTURES: 1, FEET: pathGroups(model).length, RESULTS: length, SUMS: 0 }),
