@@ -12,6 +12,7 @@ const USUAL_REGISTERS = 64;
 /** pi/2 in three parts. The first two have 33 bits, so their products with a count below 2^20 are exact. */
 const QUARTER_TURN = [1.5707963267341256, 6.077100506303966e-11, 2.0222662487959506e-21];
 const LARGEST_REDUCIBLE = 1e6;
+const LARGEST_EXPONENT = 700;
 /** Adding this rounds a double to a whole number, which then stands in its low bits. */
 const ROUNDER = 1.5 * 2 ** 52;
 
@@ -57,6 +58,10 @@ const FORMS: Readonly<Partial<Record<Operation, Form>>> = {
   less: (math, a, b) => bits.and(f64x2.less(a, b), math.constant(1)),
   atMost: (math, a, b) => bits.and(f64x2.atMost(a, b), math.constant(1)),
   select: (math, a, b, c) => blend(isZero(math, a), c, b),
+  // Either instruction keeps a NaN in its first operand only.
+  min: (_, a, b) => blend(f64x2.equal(b, b), f64x2.min(a, b), b),
+  max: (_, a, b) => blend(f64x2.equal(b, b), f64x2.max(a, b), b),
+  exp: (math, a) => math.exp(a),
   sin: (math, a) => shiftedSine(math, a, 0),
   cos: (math, a) => shiftedSine(math, a, 1),
 };
@@ -99,10 +104,11 @@ export class Workspace {
     const simd = this.functions[operation];
     if (!simd) return LOOPS[operation];
     const loop: Loop = (n, out, a, b, c) => simd(8 * n, out.byteOffset, a.byteOffset, b.byteOffset, c.byteOffset);
-    if (operation !== 'sin' && operation !== 'cos') return loop;
+    if (operation !== 'sin' && operation !== 'cos' && operation !== 'exp') return loop;
+    const [least, most] = operation === 'exp' ? [-Infinity, LARGEST_EXPONENT] : [-LARGEST_REDUCIBLE, LARGEST_REDUCIBLE];
     return (n, out, a, b, c) => {
       loop(n, out, a, b, c);
-      for (let i = 0; i < n; i++) if (Math.abs(a[i]) > LARGEST_REDUCIBLE) out[i] = Math[operation](a[i]);
+      for (let i = 0; i < n; i++) if (!(a[i] >= least && a[i] <= most)) out[i] = Math[operation](a[i]);
     };
   }
 }

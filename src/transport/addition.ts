@@ -83,7 +83,7 @@ function adaptToSum(
       const start = adaption.freeze(mesh, target);
       levels = await settle(
         adaption,
-        await findPatches(adaption, start, target, probes, await target.at(probes), 2 * TUNING.goodEnough),
+        await findPatches(adaption, start, target, probes, await target.at(probes), 2 * TUNING.goodEnough, false),
         target,
       );
     } else levels = await adaptTo(adaption, mesh, target, system.settings.nodes.seed);

@@ -80,6 +80,8 @@ export const i32 = {
 export const f64 = {
   constant: double,
   load: load([0x2b]),
+  /** Of an f32. */
+  loadSingle: (address: Operand, offset = 0): Code => load([0x2a])(address, offset).concat(0xbb),
   store: store(double, [0x39]),
   equal: binary(double, [0x61]),
   less: binary(double, [0x63]),

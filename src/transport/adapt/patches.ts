@@ -20,14 +20,15 @@ export async function findPatches(
   probes: Float64Array,
   columns: Found,
   least: number,
+  hasEdges: boolean,
 ): Promise<Levels> {
   let levels = start;
   for (let search = 0; search < MOST_SEARCHES; search++) {
     const patched = withMissedPatches(levels, probes, columns, least, adaption);
     const isLast = !patched || patched.liveCount - levels[0].mesh.count < 4;
     if (patched) levels = await settle(adaption, adaption.freeze(patched, target), target);
-    // What has just come in has had fewer rounds of refinement than the rest.
-    else if (search === 0) levels = await adaption.resolve(adaption.thin(levels), target, 1, 2);
+    // An edge that has just come in has had fewer rounds of refinement than the rest.
+    else if (search === 0 && hasEdges) levels = await adaption.resolve(adaption.thin(levels), target, 1, 2);
     if (isLast) break;
   }
   return levels;

@@ -42,6 +42,8 @@ export interface Probes {
   readonly points: Float64Array;
   /** Of all that the feed brings in the run. */
   readonly share: number;
+  /** True for a smooth mark that diffusion has its share in, which needs no extra round of refinement. */
+  readonly isSmooth: boolean;
 }
 
 function heavyPoints({ points, exitTimes, masses }: Particles): Float64Array {
@@ -254,7 +256,9 @@ export class Delivery {
       return Math.max(-room, Math.min(room, place));
     });
     const wet = inWaterOnly(equation, inside);
-    return wet.length > 0 ? [{ feed: supply.feed, points: wet, share: shareOf(supply) }] : [];
+    const { feed } = supply;
+    const isSmooth = this.diffusivity > 0 && !feed.side && !feed.formula.mayJump;
+    return wet.length > 0 ? [{ feed, isSmooth, points: wet, share: shareOf(supply) }] : [];
   }
 
   /** d source / du at points of a level, at the end of the window. Tracers that react with others begin to do so only once they are on the nodes. */

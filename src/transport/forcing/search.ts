@@ -18,7 +18,8 @@ export async function searchForMarks(
   const all = Float64Array.from(probes.flat().flatMap(({ points }) => [...points]));
   if (all.length === 0) return { levels: start, unresolved: probes.map(() => []) };
   const found = await target.at(all);
-  const levels = await findPatches(adaption, start, target, all, found, 2 * TUNING.goodEnough);
+  const hasEdges = probes.flat().some(({ isSmooth }) => !isSmooth);
+  const levels = await findPatches(adaption, start, target, all, found, 2 * TUNING.goodEnough, hasEdges);
   let first = 0;
   const unresolved = probes.map((own, k) =>
     own.flatMap(({ feed, points, share }): Unresolved[] => {

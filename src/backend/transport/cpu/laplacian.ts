@@ -1,15 +1,17 @@
 import { type Fans, NO_WEDGE, WEDGE } from '../../../geometry/mesh/fans.js';
 import type { Frame } from '../../../geometry/surface/frame.js';
-import { DifferenceMatrix } from '../../../numerics/difference-matrix.js';
+import { DifferenceMatrices, lanesFor } from '../../../numerics/difference-matrix.js';
 
 /** A triangle counts as having at least this share of the sum of its squared sides for twice its area. */
 export const SLIVER = 2e-3;
 
-/** A spoke's weights in the defect: in the gradient, on the change of the gradient along it, and in the unlumping. */
+/** The defect's matrices, which only correct an error, so f32 serves: the gradient, the bend along edges, and the unlumping. */
 const GRADIENT = 0;
 const BEND = 2;
 const UNLUMP = 4;
-const STRIDE = 5;
+const ROOM = { singles: 5, vectors: 5 };
+/** The next mesh may be this much larger and still fit in the same memory. */
+const HEADROOM = 1.2;
 
 /**
  * The Laplacian of linear elements with lumped masses, (L u)_i = sum_j w_ij (u_j - u_i) / m_i, with w_ij half the sum
@@ -18,34 +20,56 @@ const STRIDE = 5;
  * each triangle's cotangents by its mean at the corners. shaders/transport/laplacian.wgsl is its twin.
  */
 export class Laplacian {
-  /** Its weights are w_ij / m_i. */
-  readonly matrix: DifferenceMatrix;
+  /** Its `weights` are w_ij / m_i. */
+  readonly matrices: DifferenceMatrices;
   readonly masses: Float64Array;
-  /** They only correct an error, so f32 serves. */
-  private readonly corrections: Float32Array;
   private readonly isHeld: Uint8Array;
-  private readonly gradients: Float64Array;
-  private readonly rates: Float64Array;
 
+  /** It takes over the memory of `spare`, which must not be used again. */
   constructor(
     private readonly frame: Frame,
     readonly fans: Fans,
+    lanes: number,
+    spare?: Laplacian,
   ) {
-    this.isHeld = new Uint8Array(fans.starts.length - 1);
-    this.masses = new Float64Array(fans.starts.length - 1);
-    this.matrix = new DifferenceMatrix(fans.starts, fans.tips);
-    this.corrections = new Float32Array(STRIDE * fans.tips.length);
-    this.gradients = new Float64Array(2 * (fans.starts.length - 1));
-    this.rates = new Float64Array(fans.starts.length - 1);
+    const [rows, extras] = [fans.starts.length - 1, DifferenceMatrices.extrasOf(fans.starts)];
+    const { room } = spare?.matrices ?? {};
+    this.matrices =
+      spare && room && room.rows >= rows && room.extras >= extras
+        ? spare.matrices
+        : new DifferenceMatrices({
+            ...ROOM,
+            lanes,
+            rows: Math.ceil(HEADROOM * rows),
+            extras: Math.ceil(HEADROOM * Math.max(extras, rows / 2)),
+          });
+    this.matrices.setPattern(fans.starts, fans.tips);
+    this.isHeld = new Uint8Array(rows);
+    this.masses = new Float64Array(rows);
+  }
+
+  /** The matrices' vectors, with these columns side by side in the first. */
+  load(columns: readonly Float64Array[]): Float64Array[] {
+    const lanes = lanesFor(columns.length);
+    this.matrices.lanes = lanes;
+    const vectors = this.matrices.vectorsInUse;
+    const [first] = vectors;
+    for (let lane = 0; lane < lanes; lane++) {
+      const values = columns[lane] ?? columns[0];
+      for (let node = 0; node < values.length; node++) first[lanes * node + lane] = values[node];
+    }
+    return vectors;
   }
 
   /** A node that would have an eigenvalue beyond `spectralRadius` gets more mass, so that a close pair costs no time. */
   assemble(points: Float64Array, spectralRadius: number, held: Iterable<number> = [], shares?: Float64Array): void {
     this.isHeld.fill(0);
     for (const node of held) this.isHeld[node] = 1;
-    const { frame, matrix, corrections } = this;
+    const { frame } = this;
+    const { weights, slots, singles } = this.matrices;
+    const [gradientsX, gradientsY, unlumps] = [singles[GRADIENT], singles[GRADIENT + 1], singles[UNLUMP]];
     const { starts, tips, hubs, mostSpokes } = this.fans;
-    const widths = frame.geographic ? this.rates.map((_, node) => frame.widthAt(points[2 * node + 1])) : null;
+    const widths = frame.geographic ? this.masses.map((_, node) => frame.widthAt(points[2 * node + 1])) : null;
     // For each wedge: its spokes a and b, its parts of their weights, and twice its area. All are 0 where there is none.
     const wedges = new Float64Array(7 * mostSpokes);
     for (let node = 0; node + 1 < starts.length; node++) {
@@ -99,21 +123,21 @@ export class Laplacian {
       const perArea = 1 / plainAreas;
       for (let k = 0, last = 7 * (count - 1); k < count; last = 7 * k++) {
         const own = 7 * k;
-        const at = STRIDE * (first + k);
+        const at = slots[first + k];
         const gradientX = (wedges[own + 3] - wedges[last + 1]) * perArea;
         const gradientY = (wedges[last] - wedges[own + 2]) * perArea;
-        matrix.weights[matrix.slots[first + k]] = (wedges[own + 4] + wedges[last + 5]) * perMass;
-        corrections[at + GRADIENT] = gradientX;
-        corrections[at + GRADIENT + 1] = gradientY;
+        weights[at] = (wedges[own + 4] + wedges[last + 5]) * perMass;
+        gradientsX[at] = gradientX;
+        gradientsY[at] = gradientY;
         for (let axis = 0; axis < 2; axis++) {
           const ahead =
             (wedges[own + 4] + wedges[own + 5]) * wedges[own + 2 + axis] - wedges[own + 4] * wedges[own + axis];
           const behind =
             (wedges[last + 4] + wedges[last + 5]) * wedges[last + axis] - wedges[last + 5] * wedges[last + 2 + axis];
-          corrections[at + BEND + axis] = (ahead + behind) * perMass * (1 / 6);
+          singles[BEND + axis][at] = (ahead + behind) * perMass * (1 / 6);
         }
         const moments = wedges[own + 6] + wedges[last + 6] + centroidX * gradientX + centroidY * gradientY;
-        corrections[at + UNLUMP] = -moments * perMass * (1 / 48);
+        unlumps[at] = -moments * perMass * (1 / 48);
       }
     }
   }
@@ -123,40 +147,14 @@ export class Laplacian {
    * with those bends the fluxes are those of a quadratic field. The result is then the Laplacian's mean under the node's
    * hat function, and a last sweep takes off what the hat's first and second moments add to that.
    */
-  defect(values: Float64Array, defects: Float64Array): void {
-    const { corrections, gradients, rates } = this;
-    const { starts, tips } = this.fans;
-    this.matrix.apply(values, rates);
-    for (let node = 0; node < values.length; node++) {
-      let x = 0;
-      let y = 0;
-      for (let spoke = starts[node], end = starts[node + 1]; spoke < end; spoke++) {
-        const rise = values[tips[spoke]] - values[node];
-        x += corrections[STRIDE * spoke + GRADIENT] * rise;
-        y += corrections[STRIDE * spoke + GRADIENT + 1] * rise;
-      }
-      gradients[2 * node] = x;
-      gradients[2 * node + 1] = y;
+  defect(values: Float64Array, defects: Float64Array, spare: Float64Array): void {
+    const { matrices } = this;
+    const { weights, singles } = matrices;
+    for (const axis of [0, 1]) {
+      matrices.sweep(spare, singles[GRADIENT + axis], values);
+      matrices.sweep(defects, singles[BEND + axis], spare, 1, 0, axis, defects);
     }
-    for (let node = 0; node < values.length; node++) {
-      const x = gradients[2 * node];
-      const y = gradients[2 * node + 1];
-      let sum = 0;
-      for (let spoke = starts[node], end = starts[node + 1]; spoke < end; spoke++) {
-        const tip = 2 * tips[spoke];
-        sum +=
-          corrections[STRIDE * spoke + BEND] * (gradients[tip] - x) +
-          corrections[STRIDE * spoke + BEND + 1] * (gradients[tip + 1] - y);
-      }
-      defects[node] = sum;
-      rates[node] += sum;
-    }
-    for (let node = 0; node < values.length; node++) {
-      let sum = 0;
-      for (let spoke = starts[node], end = starts[node + 1]; spoke < end; spoke++) {
-        sum += corrections[STRIDE * spoke + UNLUMP] * (rates[tips[spoke]] - rates[node]);
-      }
-      defects[node] += sum;
-    }
+    matrices.sweep(spare, weights, values, 1, 0, 1, defects);
+    matrices.sweep(defects, singles[UNLUMP], spare, 1, 0, 1, defects);
   }
 }

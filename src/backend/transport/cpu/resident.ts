@@ -23,7 +23,7 @@ import { boundaryFlux } from './boundary-flux.js';
 import { findBulges } from './bulges.js';
 import type { Interpolation, NodalValues } from './interpolate.js';
 import { gainsOf, sample, type Upstream } from './sample.js';
-import { SpanDiffusion } from './span-diffusion.js';
+import type { SpanDiffusion } from './span-diffusion.js';
 import { StencilSearch } from './stencil.js';
 
 /** What the CPU backend lends to its fields. */
@@ -32,6 +32,7 @@ export interface Programs {
   readonly tracer: Tracer;
   readonly interpolation: Interpolation;
   readonly splineLaplacian: Interpolation | null;
+  readonly diffusion: SpanDiffusion;
 }
 
 /** Following nodes after a step. */
@@ -51,7 +52,6 @@ export class CpuField implements ResidentField {
   private stencils = NO_STENCILS;
   private readonly search: StencilSearch;
   private knownFans?: Fans;
-  private diffusion?: SpanDiffusion;
   private nodal: NodalValues[] = [];
   private carried?: Carried;
   private turn: Promise<unknown> = Promise.resolve();
@@ -81,8 +81,7 @@ export class CpuField implements ResidentField {
         this.taken++;
         if (span.boundary) await this.crossBoundary(span.boundary);
       }
-      // It takes more memory than the mesh, and the visit that follows needs room.
-      if (this.taken === span.steps) this.diffusion = undefined;
+      if (this.taken === span.steps) this.programs.diffusion.endSpan();
       const parcels = this.programs.model.follows || span.steps === 0 ? this.parcels() : undefined;
       const sums = this.sums.map((own) => ({ ...own, outflow: own.outflow.slice(), inflow: own.inflow.slice() }));
       return { sums, stencils: this.stencils, parcels };
@@ -182,16 +181,13 @@ export class CpuField implements ResidentField {
   }
 
   private async diffuse(): Promise<void> {
-    const { programs, fields, span } = this;
-    for (const [tracer, { diffusion }] of span.tracers.entries()) {
-      if (!diffusion) continue;
-      this.diffusion ??= new SpanDiffusion(programs.model, programs.splineLaplacian, fields, span, this.fans);
-      const assembly = { tracer, points: this.nodes.points, diffusion: diffusion[this.taken] };
-      const { values, exchanged, stencils } = await this.diffusion.diffuse(
-        assembly,
-        this.values[tracer],
-        this.bounds[tracer],
-      );
+    const { programs, fields, span, bounds, taken } = this;
+    const requests = span.tracers.flatMap(({ diffusion }, tracer) =>
+      diffusion ? { tracer, values: this.values[tracer], bounds: bounds[tracer], diffusion: diffusion[taken] } : [],
+    );
+    if (requests.length === 0) return;
+    const nodes = { fields, span, fans: this.fans, points: this.nodes.points };
+    for (const { tracer, values, exchanged, stencils } of await programs.diffusion.diffuse(nodes, requests)) {
       this.sums[tracer].exchanged += exchanged;
       this.values = this.values.with(tracer, values);
       this.stencils = addTallies(this.stencils, { ...NO_STENCILS, total: stencils });

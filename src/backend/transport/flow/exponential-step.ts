@@ -1,10 +1,13 @@
 import type { Formula } from '../../../formula/formula.js';
 import { BLOCK, blockColumns, type Segments, type SourceStep } from './stages.js';
 
-const phi = new Float64Array(4);
+const phi = new Float64Array(4).fill(Number.NaN);
 
-/** Sets phi_k(z) = sum_j z^j / (j + k)! for k up to 3. */
+/** Sets phi_k(z) = sum_j z^j / (j + k)! for k from 1 to 3. */
 function findPhi(z: number): void {
+  // A plain decay asks for the same one again and again.
+  if (z === phi[0]) return;
+  phi[0] = z;
   if (z > -1) {
     let tail = 1;
     for (let j = 12; j > 3 && z !== 0; j--) tail = 1 + (z * tail) / j;
