@@ -9,11 +9,23 @@ import { Scipy } from './scipy.js';
 import { cubic, globalFit, scaling, thinPlate } from './sections/interpolation.js';
 import { outfall } from './sections/outfall.js';
 import { race } from './sections/race.js';
+import { tracers } from './sections/tracers.js';
 import { examples, growth, step } from './sections/transport.js';
 
 /** Public data files, which are not part of the project. The tests look in the same place. */
 const SAMPLES = process.env.SAMPLE_DATA ?? inCheckout('.cache/samples');
-const SECTIONS = { 'thin-plate': thinPlate, cubic, global: globalFit, race, outfall, step, growth, scaling, examples };
+const SECTIONS = {
+  'thin-plate': thinPlate,
+  cubic,
+  global: globalFit,
+  race,
+  outfall,
+  tracers,
+  step,
+  growth,
+  scaling,
+  examples,
+};
 
 interface Options extends Settings {
   readonly only: readonly (keyof typeof SECTIONS)[];

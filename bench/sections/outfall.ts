@@ -11,9 +11,10 @@ import { inCheckout } from '../program.js';
 
 /** A converged solution on the output grid, as little-endian f32. It holds 0 on land. */
 const REFERENCE = 'bench/outfall-reference.f32.gz';
+const BUDGETS = [4000, 20_000];
 
 /** Two days of 1 kg/s into the RTOFS surface currents off Washington, and a third day of drift. */
-function outfallIn(file: string, nodes: number): Scenario {
+function outfallIn(file: string): Scenario {
   return {
     domain: { x: [-126.7, -124.1], y: [46.6, 49.6] },
     velocity: { file, x: 'water_u', y: 'water_v' },
@@ -22,7 +23,6 @@ function outfallIn(file: string, nodes: number): Scenario {
     halfLife: 86_400,
     releases: [{ at: [-125.6, 48], radius: 3000, rate: 1, start: 0, end: 172_800 }],
     time: { end: 259_200 },
-    nodes: { max: nodes },
     output: { times: [259_200], grid: [192, 192] },
   };
 }
@@ -44,7 +44,7 @@ export async function outfall(bench: Bench): Promise<void> {
     return console.error(`There is no ${currents}, so the outfall is skipped. Name the RTOFS sample with --currents.`);
   }
   if (runtime === 'chromium') return console.error('A page cannot open the currents, so the outfall is skipped.');
-  const scenario = outfallIn(resolve(currents), bench.scaled(20_000));
+  const scenario = outfallIn(resolve(currents));
   const reference = new Float32Array(new Uint8Array(gunzipSync(await readFile(inCheckout(REFERENCE)))).buffer);
   const parcels = await Parcels.find(python);
   if (!parcels) console.error(`${python} has no Parcels 3, so its row is skipped. Install it, or pass --python.`);
@@ -63,8 +63,9 @@ export async function outfall(bench: Bench): Promise<void> {
     const size = `${count(bench.scaled(particles))} particles`;
     row(`Parcels ${parcels?.version}`, size, percent(l1Error(peer.values, reference)), seconds(peer.seconds), ratio(1));
   }
-  for (const backend of bench.backends(['cpu', 'webgpu'])) {
-    const run = await bench.measure('field', { scenario, backend });
+  const runs = bench.backends(['cpu', 'webgpu']).flatMap((backend) => BUDGETS.map((max) => ({ backend, max })));
+  for (const { backend, max } of runs) {
+    const run = await bench.measure('field', { scenario: { ...scenario, nodes: { max: bench.scaled(max) } }, backend });
     const cells = run && [
       `${count(run.nodes)} nodes`,
       percent(l1Error(run.values, reference)),

@@ -1,7 +1,10 @@
 import buckleyLeverett from '../../examples/buckley-leverett.json';
 import burgers from '../../examples/burgers.json';
+import decayChain from '../../examples/decay-chain.json';
 import doswellFront from '../../examples/doswell-front.json';
 import driftingGaussian from '../../examples/drifting-gaussian.json';
+import grayScott from '../../examples/gray-scott.json';
+import harbour from '../../examples/harbour.json';
 import kpp from '../../examples/kpp.json';
 import reversedVortex from '../../examples/reversed-vortex.json';
 import slottedCylinder from '../../examples/slotted-cylinder.json';
@@ -19,6 +22,9 @@ const FILES = {
   'drifting-gaussian': driftingGaussian,
   'buckley-leverett': buckleyLeverett,
   kpp,
+  harbour,
+  'decay-chain': decayChain,
+  'gray-scott': grayScott,
 };
 
 export type ExampleName =
@@ -30,7 +36,10 @@ export type ExampleName =
   | 'doswell-front'
   | 'drifting-gaussian'
   | 'buckley-leverett'
-  | 'kpp';
+  | 'kpp'
+  | 'harbour'
+  | 'decay-chain'
+  | 'gray-scott';
 
 /** The built-in scenarios. JSON has no tuples or literal types, so a test checks them in place of the compiler. */
 export const examples = FILES satisfies Record<ExampleName, unknown> as unknown as Readonly<

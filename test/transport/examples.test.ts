@@ -16,6 +16,7 @@ const PINNED = [
   ['swirled-bell', { max: 3000 }, { step: 0.15 }, 3.5e-4],
   ['doswell-front', { max: 4000 }, { step: 0.4 }, 1.2e-3],
   ['drifting-gaussian', { max: 2000 }, { step: 0.1 }, 3e-3],
+  ['decay-chain', { max: 1500 }, { end: 30, step: 5 }, 7e-3],
   ['buckley-leverett', { max: 2000 }, { end: 0.3 }, 0.028],
 ] as const;
 
@@ -79,20 +80,44 @@ function kppOnAGrid(): Float64Array {
   return u;
 }
 
+/** The catalyst of Gray and Scott's pattern by centred differences and Euler's method, on 100 x 100 periodic cells. */
+function grayScottOnAGrid(end: number): Float64Array {
+  const [n, h, step] = [100, 0.5 / 100, 0.1];
+  const seeds = Float64Array.from({ length: n * n }, (_, k) => {
+    const [x, y] = [((k % n) + 0.5) * h, (Math.floor(k / n) + 0.5) * h];
+    return (
+      Math.exp(-((x - 0.2) ** 2 + (y - 0.22) ** 2) / 0.002) + Math.exp(-((x - 0.33) ** 2 + (y - 0.3) ** 2) / 0.001)
+    );
+  });
+  // The seeds are far from the sides, so rows may wrap into one another.
+  const bend = (w: Float64Array, k: number) =>
+    (w[(k + 1) % w.length] + w.at(k - 1) + w[(k + n) % w.length] + w.at(k - n) - 4 * w[k]) / h ** 2;
+  let [v, u] = [seeds.map((seed) => 0.3 * seed), seeds.map((seed) => 1 - 0.5 * seed)];
+  for (let t = step / 2; t < end; t += step) {
+    [v, u] = [
+      v.map((value, k) => value + step * (1e-5 * bend(v, k) + u[k] * value ** 2 - 0.1 * value)),
+      u.map((value, k) => value + step * (2e-5 * bend(u, k) + 0.04 * (1 - value) - value * v[k] ** 2)),
+    ];
+  }
+  return v;
+}
+
 function relativeDifference(values: Float64Array, reference: Float64Array): number {
   const difference = reference.reduce((sum, value, k) => sum + Math.abs(value - values[k]), 0);
   return difference / reference.reduce((sum, value) => sum + value);
 }
 
 test('every example is tested', () => {
-  expect([...PINNED.map(([name]) => name), 'burgers', 'kpp'].sort()).toEqual(Object.keys(examples).sort());
+  expect([...PINNED.map(([name]) => name), 'burgers', 'kpp', 'harbour', 'gray-scott'].sort()).toEqual(
+    Object.keys(examples).sort(),
+  );
 });
 
 describe.each(['cpu', 'webgpu'] as const)('on %s', (backend) => {
   test.each(PINNED)('%s keeps its error', async (name, nodes, time, pinned) => {
     const result = await solve(shortened(name, nodes, time), { backend });
     expect(result.backend).toBe(backend);
-    expect(result.error).toBeLessThan(pinned);
+    expect(Math.max(...result.errors)).toBeLessThan(pinned);
     expect(result.nodes.max).toBeLessThanOrEqual(nodes.max);
     expect(result.stencils.redoneInF64).toBeLessThan(0.05 * result.stencils.total);
     expect(result.notices.filter((notice) => !notice.includes('vanishing viscosity'))).toEqual([]);
@@ -101,6 +126,22 @@ describe.each(['cpu', 'webgpu'] as const)('on %s', (backend) => {
   test('burgers agrees with finite differences', async () => {
     const { field } = await solve(shortened('burgers', { max: 2500 }, { end: 0.3, step: 0.015 }), { backend });
     expect(relativeDifference(field.values, burgersOnAGrid(0.3))).toBeLessThan(5e-3);
+  });
+
+  test('gray-scott agrees with finite differences', async () => {
+    const { field } = await solve(shortened('gray-scott', { max: 2000 }, { end: 60 }), { backend }, [100, 100]);
+    expect(relativeDifference(field.values, grayScottOnAGrid(60))).toBeLessThan(0.02);
+  });
+
+  test('harbour holds what its outfall has given, less what has decayed', async () => {
+    const { mass, field, notices } = await solve(shortened('harbour', { max: 1200 }, { end: 11178, step: 1200 }), {
+      backend,
+    });
+    const left = ((0.05 * 86400) / Math.LN2) * (1 - 2 ** (-11178 / 86400));
+    expect(mass.current / left).toBeCloseTo(1, 6);
+    const onTheGrid = field.values.reduce((sum, value) => sum + (value || 0), 0) * 8 * 45 * 20;
+    expect(Math.abs(onTheGrid / left - 1)).toBeLessThan(0.015);
+    expect(notices).toEqual([]);
   });
 
   test('kpp agrees with finite volumes', async () => {

@@ -27,7 +27,8 @@ export async function solve(scenario: Scenario, options: SimulationOptions = {},
     await simulation.run();
     const { nodes, scenario: chosen } = simulation;
     const field = await simulation.sampleGrid(grid);
-    return { ...simulation.report(), error: await simulation.error(grid), last: nodes, field, notices, chosen };
+    const errors = await Promise.all(simulation.tracers.map((name) => simulation.error(grid, name)));
+    return { ...simulation.report(), error: errors[0], errors, last: nodes, field, notices, chosen };
   } finally {
     await simulation.dispose();
   }

@@ -22,7 +22,9 @@ test('the values do not depend on the number of threads, to the last bit', async
   for (const threads of [1, 2, 5]) {
     const backend = new CpuTransport(system, threads);
     const resident = await backend.load(levels, stillSpan(system, 0));
-    results.push(Buffer.from((await valuesOf(resident.sample(scatterIn(system.frame, 20_000)))).tracers[0].values.buffer));
+    results.push(
+      Buffer.from((await valuesOf(resident.sample(scatterIn(system.frame, 20_000)))).tracers[0].values.buffer),
+    );
     await backend.dispose();
   }
   expect(results.map((result) => result.equals(results[0]))).toEqual([true, true, true]);
@@ -32,7 +34,10 @@ test('requests that are many, large, or on another field than an unfinished one 
   const fields = [(x, y) => x * x - 3 * x * y, (x, y) => y * y + x];
   const [first, second] = [await seededWith(fields[0]), await seededWith(fields[1])];
   const backend = new CpuTransport(first.system, 3);
-  const residents = [await backend.load(first.levels, stillSpan(first.system, 0)), await backend.load(second.levels, stillSpan(first.system, 0))];
+  const residents = [
+    await backend.load(first.levels, stillSpan(first.system, 0)),
+    await backend.load(second.levels, stillSpan(first.system, 0)),
+  ];
   const sizes = [5000, ...Array(20).fill(10), 140_000, 0, 3000, 3000];
   const requests = [];
   for (const [k, size] of sizes.entries()) {

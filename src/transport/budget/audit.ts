@@ -27,6 +27,8 @@ const DRIFT_WITH_FLUX = 0.02;
 const EARLY = 0.2;
 /** The spacing over the length in which a front's tail falls by a factor of e. */
 const COARSEST_TAIL = 1.5;
+/** The budget of a tracer that is made and used up again errs by a share of all that, which counts at this weight. */
+const TURNOVER = 0.1;
 const UNRESOLVED = 0.05;
 const UNSOLVED = 0.25;
 
@@ -108,7 +110,8 @@ export class Audit {
     }
     const drift = flux ? DRIFT_WITH_FLUX : DRIFT;
     const isUnderWay = totals.time - time.start > EARLY * (time.end - time.start);
-    if (isUnderWay && Math.abs(massOf(level) - budgetOf(account) - account.restored) > drift * size) {
+    const off = Math.abs(massOf(level) - budgetOf(account) - account.restored);
+    if (isUnderWay && off > drift * size && off > drift * TURNOVER * this.turnover(state)) {
       const harm = flux ? 'shocks may be misplaced' : 'the field is not resolved';
       const fault =
         conservative && account.restored
@@ -125,6 +128,24 @@ export class Audit {
             : 'The kernel is too flat for the spacing: raise interpolation.epsilon, or use "cubic".'),
       );
     }
+  }
+
+  /** The mass that reactions with other tracers would have used up by now, at the present rate. */
+  private turnover({ levels, totals }: State): number {
+    const { source, isCoupled, frame, index, duration } = this.equation;
+    if (!source || !isCoupled) return 0;
+    const { mesh, weights, values: u } = levels[index];
+    const [x, y] = frame.toUserColumns(mesh.points);
+    source
+      .derivative('u')
+      .evaluate({ x, y, t: totals.time, u, tracers: levels.map(({ values }) => values) }, x, u.length);
+    return (
+      integrateMagnitude(
+        weights,
+        x.map((slope, node) => slope * u[node] || 0),
+      ) *
+      (totals.time - duration[0])
+    );
   }
 
   private warn(topic: unknown, message: string): void {
