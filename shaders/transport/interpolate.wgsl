@@ -79,7 +79,7 @@ fn spline_at(row: u32, triangle: i32, point: vec2f) -> f32 {
   } else if (seek_tracer()) {
     let size = max(distance(offsets[0], offsets[1]), distance(offsets[0], offsets[2]));
     asked.outcome = select(SOLVED, DOUBTFUL, size < SMALLEST_TRIANGLE);
-    solve_stencil(offsets, stencil_values);
+    solve_stencil(offsets);
   }
   tracer = job.tracer;
   return asked.outcome;

@@ -134,7 +134,7 @@ describe('a browser bundle', () => {
       ),
     );
     expect(eager.includes('function createSimulation')).toBe(true);
-    for (const reader of ['function openVelocity(', 'function readTable(', 'function openHdf5(']) {
+    for (const reader of ['function velocityOf(', 'function readTable(', 'function openHdf5(']) {
       expect([code(chunks).includes(reader), eager.includes(reader)], reader).toEqual([true, false]);
     }
   });

@@ -41,8 +41,8 @@ export function pivotsHold({ polynomialPivot, kernelPivot }: StencilProgram<stri
  * holds the `value`; `trusted`, which is false where the stencil should be redone in f64; the `amplification`, as in
  * `StencilBatch`; and an estimate of the rounding `error`, typically twenty times too large.
  *
- * With `next`, the weights serve several columns. Its function `take` is given each value and its trust, and returns
- * true if it has put another column in the variable `values`.
+ * With `next`, it takes no values and returns nothing, and the weights serve several columns. Its function `take` is
+ * given each value and its trust, and returns true if it has put another column in the variable `values`.
  */
 export function stencilSolverWgsl(
   spec: StencilSpec,
@@ -72,14 +72,14 @@ export function stencilSolverWgsl(
   const limit = wgslNumber(MAX_AMPLIFICATION[spec.functional] / 2);
   const allowed = times(machine, TOLERANCE[spec.functional], program.inOriginalUnits(program.variation(valueAt)));
   writer.statement(`let trusted = ${pivotsHold(program)} && ${amplification} < ${limit} && ${error} <= ${allowed};`);
-  const result = `return ${name}_result(${value}, trusted, ${amplification}, ${error});`;
-  writer.statement(next ? `if (!${next.take}(${value}, trusted)) { ${result} } }` : result);
+  const result = `${name}_result(${value}, trusted, ${amplification}, ${error})`;
+  writer.statement(next ? `if (!${next.take}(${value}, trusted)) { break; } }` : `return ${result};`);
 
   const point = dimension > 1 ? `vec${dimension}f` : 'f32';
   return `struct ${name}_result { value: f32, trusted: bool, amplification: f32, error: f32 }
 
 // The ${kindKey(spec)}.
-fn ${name}(offsets: array<${point}, ${size}>, values: array<f32, ${size}>) -> ${name}_result {
+fn ${name}(offsets: array<${point}, ${size}>, ${next ? ')' : `values: array<f32, ${size}>) -> ${name}_result`} {
 ${writer}
 }
 `;
