@@ -1,4 +1,4 @@
-import { shrinkAt } from '../geometry/domain.js';
+import { nearestLongitude, shrinkAt } from '../geometry/domain.js';
 import type { Point, Release } from '../transport/problem.js';
 import type { Clock } from './clock.js';
 import { aboveZero, atLeastZero, constantOf, type Definitions } from './formulas.js';
@@ -72,6 +72,23 @@ function cornersOf(points: readonly Point[], place: string): Point[] {
   throw new ScenarioError(place, `${cause}. List the corners in order round it.`);
 }
 
+/** On most of the globe an edge could go either way round, so its longitudes are kept as they are written. */
+function outlineOnGround({ key, shape, points }: CompiledRelease, ground: Ground): Point[] {
+  const { geographic, domain } = ground;
+  if (!geographic || domain.x[1] - domain.x[0] <= 180) return points.map((point) => onGround(point, ground));
+  for (const [k, [to]] of points.entries()) {
+    const [from] = points.at(k - 1) as Point;
+    if ((k === 0 && shape !== 'polygon') || Math.abs(to - from) <= 180 || Math.abs(to - from) === 360) continue;
+    throw new ScenarioError(
+      `${key}.${shape}[${k}]`,
+      `from longitude ${from} to ${to} is the long way round. For the short way write ${to} as ` +
+        `${nearestLongitude(to, from)}, and for the long way put a point between them.`,
+    );
+  }
+  const shift = onGround(points[0], ground)[0] - points[0][0];
+  return points.map(([x, y]) => [x + shift, y]);
+}
+
 /** The user's start and end, in the order given. */
 function periodOf({ key, measure, ...given }: CompiledRelease, clock: Clock, run: Schedule): [number, number] {
   const snapped = (time: number): number =>
@@ -110,7 +127,7 @@ export function placeRelease(release: CompiledRelease, ground: Ground, clock: Cl
   const { key, shape, radius, measure, amount } = release;
   const period = periodOf(release, clock, run);
   const [start, end] = withinRun(release, period, clock, run);
-  let points: readonly Point[] = release.points.map((point) => onGround(point, ground));
+  let points: readonly Point[] = outlineOnGround(release, ground);
   if (shape === 'polygon') points = cornersOf(points, `${key}.polygon`);
   if (shape === 'path' && measure === 'rate') {
     const [from, to] = [start, end].map((time) => (time - period[0]) / (period[1] - period[0]));

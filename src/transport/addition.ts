@@ -1,8 +1,8 @@
 import { addTallies, NO_STENCILS, valuesOf } from '../backend/transport/types.js';
 import type { Formula } from '../formula/formula.js';
 import type { Interval } from '../geometry/domain.js';
-import { sequence } from '../numerics/arrays.js';
-import { findPatches, settle } from './adapt/patches.js';
+import { largest, sequence } from '../numerics/arrays.js';
+import { findPatches, settle, worstUnresolved } from './adapt/patches.js';
 import { adaptTo, type KnownFields, seedLevels } from './adapt/seed.js';
 import { FixedValues } from './boundary/value.js';
 import { type Books, reconcile, stateOf, withStencils, withValues } from './budget/books.js';
@@ -110,11 +110,11 @@ function densityAt({ frame }: System, density: Formula, points: Float64Array): F
 }
 
 /** Adds the puffs that are due after the time `since`. Each is scaled so that the nodes hold just its mass. */
-export async function addPuffs(tools: Tools, lagging: State, since: number): Promise<State> {
-  const { system, adaption } = tools;
+export async function addPuffs(tools: Tools, lagging: State, since: number): Promise<[before: State, after?: State]> {
+  const { system, adaption, audits } = tools;
   const [after, until] = [since, lagging.totals.time].map((time) => time + instantOf(system));
   const due = system.tracers.map(({ puffs }) => puffs.filter(({ time }) => time > after && time <= until));
-  if (due.flat().length === 0) return lagging;
+  if (due.flat().length === 0) return [lagging];
 
   const state = await catchUp(tools, lagging);
   const added: Added = async (k, points) =>
@@ -135,9 +135,13 @@ export async function addPuffs(tools: Tools, lagging: State, since: number): Pro
       values = values.map((value, node) => value - shape[node] + (isSeen ? shape[node] / seen : 0));
       const shares = new Float64Array(probes.length / 2).fill((2 * mass) / probes.length);
       if (!isSeen) values = deposit(system, { ...level, values }, probes, shares);
+      const wanted = densityAt(system, density, probes);
+      const worst = worstUnresolved({ ...level, values: shape, scale: largest(wanted) }, probes, wanted);
+      if (worst >= 0)
+        audits[k].tellUnresolved('release', [probes[2 * worst], probes[2 * worst + 1]], { levels, totals });
       account = { ...account, sources: account.sources + mass, released: account.released + mass };
     }
     return reconcile(system.tracers[k], { level: withValues({ level, account }, values), account });
   });
-  return stateOf(books, totals);
+  return [state, stateOf(books, totals)];
 }

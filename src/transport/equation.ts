@@ -60,6 +60,8 @@ export interface System extends Shared {
   readonly tracers: readonly Equation[];
   /** For amounts, the weights of each sum of tracers that the reactions keep. */
   readonly invariants: readonly number[][];
+  /** True if stations or maps look at every step. */
+  readonly isRecorded: boolean;
 }
 
 function limiterOf(
@@ -105,7 +107,7 @@ function settingOf(problem: TransportProblem, notice: (message: string) => void)
   const lost = solid && findLostSolid(frame, solid, shore);
   if (lost) {
     notice(
-      `domain.solid: near ${frame.describe(...lost)} it is too thin to be seen, and stops nothing. Make it at least a 500th of the domain wide.`,
+      `domain.solid: near ${frame.describe(...lost)} it is too thin to be sure of stopping anything. Make it at least a 500th of the domain wide.`,
     );
   } else if (solid && !shore)
     notice('domain.solid: it is true nowhere in the domain. Check where it puts the obstacles.');
@@ -131,19 +133,22 @@ export function buildSystem(problem: TransportProblem, notice: (message: string)
   const setting = settingOf(problem, notice);
   const { frame, flow, duration } = setting;
   const splits = new Map<Formula, ReturnType<typeof splitDiffusion>>();
-  const parts = problem.tracers.map((tracer) => {
+  const parts = problem.tracers.map((tracer, index) => {
     const { diffusion: given } = tracer;
     if (typeof given === 'object' && !splits.has(given)) splits.set(given, splitDiffusion(given, frame, duration));
     const split = typeof given === 'object' ? splits.get(given) : undefined;
     const [diffusion, share] = [typeof given === 'number' ? given : split?.greatest, split?.share ?? null];
     const rules = rulesOf(problem, tracer, frame);
+    const isCoupled = problem.tracers.some(({ source }, k) =>
+      source?.tracers.some((other) => k === index || other === index),
+    );
     const forcing = findForcing(
       problem,
       setting,
-      { tracer, rules, diffusion: diffusion ?? 0, diffusionShare: share },
+      { tracer, rules, diffusion: diffusion ?? 0, diffusionShare: share, isCoupled },
       notice,
     );
-    return { ...forcing, rules, diffusion, diffusionShare: share };
+    return { ...forcing, rules, diffusion, diffusionShare: share, isCoupled };
   });
   const nodes = chooseNodes(problem, frame, Math.min(...parts.map(({ finestSpacing }) => finestSpacing)));
   const { kernel, epsilon, degree, neighbors } = interpolation;
@@ -182,7 +187,6 @@ export function buildSystem(problem: TransportProblem, notice: (message: string)
       // A front may be pulled by values far below those that matter otherwise.
       flat: isPulled ? 1e-3 * TUNING.faintestTail : FLAT,
       restoresMass: problem.conserveMass || rules.some((rule) => rule.flux),
-      isCoupled: parts.some((part, k) => part.source?.tracers.some((other) => k === index || other === index)),
     };
   });
   const keepsSums = shared.conservative && tracers.some(({ isCoupled }) => isCoupled);
@@ -190,6 +194,7 @@ export function buildSystem(problem: TransportProblem, notice: (message: string)
   return {
     ...shared,
     tracers,
+    isRecorded: problem.time.recorded,
     invariants: keepsSums ? findInvariants(reactions, [frame.x.span, frame.y.span, duration]) : [],
   };
 }

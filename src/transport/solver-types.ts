@@ -90,6 +90,13 @@ export interface Timetable {
   stopAfter(steps: number): number;
 }
 
+/** The tracers at one time. */
+export interface Moment {
+  readonly time: number;
+  /** Each tracer at x, y pairs; NaN on land and outside the domain. */
+  sample(points: Float64Array): Promise<Float64Array[]>;
+}
+
 export interface TransportSolver {
   /** Steps of the timetable taken so far. */
   readonly steps: number;
@@ -104,6 +111,8 @@ export interface TransportSolver {
   sample(points: Float64Array): Promise<Float64Array[]>;
   /** The same by linear interpolation, which is far quicker. */
   sketch(points: Float64Array): Float64Array[];
+  /** In a recorded run, just before and just after each release that came at once in the last `advanceTo`. */
+  readonly jumps: readonly Moment[];
   /** The velocity now, as pairs in coordinate units per unit of time. */
   velocity(points: Float64Array): Promise<Float64Array>;
   /** 1 for each x, y pair on land. */

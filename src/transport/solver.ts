@@ -17,6 +17,7 @@ import { Phases } from './phases.js';
 import type { PointValues, TransportProblem } from './problem.js';
 import type {
   ChosenSettings,
+  Moment,
   Nodes,
   SolverOptions,
   SolverReport,
@@ -44,6 +45,7 @@ export async function createSolver(problem: TransportProblem, options: SolverOpt
 }
 
 class Solver implements TransportSolver {
+  jumps: Moment[] = [];
   private readonly tools: Tools;
   /** The state of the controller's last visit. The run goes on from it, whoever is watching. */
   private visited!: State;
@@ -95,7 +97,8 @@ class Solver implements TransportSolver {
       );
       return;
     }
-    this.goOnFrom(await this.timed(async () => addPuffs(tools, await firstState(tools), -Infinity)));
+    const [first, puffed] = await this.timed(async () => addPuffs(tools, await firstState(tools), -Infinity));
+    this.goOnFrom(puffed ?? first);
     await backends.weigh({
       follows: system.follows,
       diffuses: this.settings.diffusions.some(Boolean),
@@ -120,6 +123,7 @@ class Solver implements TransportSolver {
   }
 
   advanceTo(timetable: Timetable, steps: number): Promise<void> {
+    this.jumps = [];
     return this.timed(() => this.show(timetable, steps));
   }
 
@@ -149,8 +153,7 @@ class Solver implements TransportSolver {
     };
   }
 
-  async sample(points: Float64Array): Promise<Float64Array[]> {
-    const { levels, totals } = this.shown;
+  async sample(points: Float64Array, { levels, totals } = this.shown): Promise<Float64Array[]> {
     const { system, backends } = this.tools;
     const columns = levels.map(() => new Float64Array(points.length / 2));
     await backends.withFields(levels, stillSpan(system, totals.time), async (resident) => {
@@ -264,7 +267,10 @@ class Solver implements TransportSolver {
     this.stepper ??= await Stepper.plan(this.tools, before, timetable);
     const finished = await this.stepper.finish();
     this.stepper.close();
-    const state = await addPuffs(this.tools, finished, before.totals.time);
+    const [unpuffed, puffed] = await addPuffs(this.tools, finished, before.totals.time);
+    const state = puffed ?? unpuffed;
+    for (const own of puffed && this.tools.system.isRecorded ? [unpuffed, puffed] : [])
+      this.jumps.push({ time: own.totals.time, sample: (points) => this.sample(points, own) });
     const isStop = state.totals.steps === timetable.stopAfter(before.totals.steps);
     this.visited = isStop ? await catchUp(this.tools, state) : state;
     if (state.totals.steps > before.totals.steps) this.whole = this.visited;

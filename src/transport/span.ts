@@ -168,7 +168,7 @@ class Planner {
   /** The shortest that any tracer asks for. */
   private async chooseLength(speeds: readonly (Speeds | undefined)[]): Promise<StepLength> {
     const { start, step, timetable, state } = this;
-    const output = timetable.timeAfter(timetable.stopAfter(state.totals.steps));
+    const output = this.system.isRecorded ? step[1] : timetable.timeAfter(timetable.stopAfter(state.totals.steps));
     const strainRate = this.diffuses ? this.probes.strainRate(start) || 0 : 0;
     const least = { longest: Infinity, end: Infinity, longestSpan: Infinity };
     for (const [k, { equation, level, diffusivity, sides, fixed }] of this.plans.entries()) {

@@ -13,7 +13,7 @@ import { spacingAtAShock, vanishingViscosity, viscosityNotice } from './terms/vi
 import { TUNING } from './tuning.js';
 
 const MOST_OWN_STEPS = 1e5;
-const RECORDED_STEPS = [128, 1024];
+const MOST_RECORDED_STEPS = 1024;
 const PROBES = 256;
 
 /** The step in which a feature, once diffusion has had some time to widen it, passes a place in several. */
@@ -48,7 +48,8 @@ async function stepForRecords(system: System, levels: Levels, fluxSpeed: number)
     return Math.hypot(narrowest, lengthUnit * Math.sqrt((diffusion * run) / 4));
   });
   const step = Math.min(...widths) / (TUNING.recordsInAWidth * (speed + fluxSpeed)) || Infinity;
-  return Math.max(run / RECORDED_STEPS[1], Math.min(run / RECORDED_STEPS[0], step));
+  const forDecay = tracers.map(({ puffs, decayRate }) => (puffs.length ? TUNING.reactionPerStep / decayRate : run));
+  return Math.max(run / MOST_RECORDED_STEPS, Math.min(run / TUNING.recordedSteps, step, ...forDecay));
 }
 
 /**

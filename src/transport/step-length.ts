@@ -30,7 +30,7 @@ export interface Situation {
   readonly sides: OpenSides;
   readonly fixed: FixedValues;
   readonly start: number;
-  /** The user's step that `start` lies in, and the next output. */
+  /** The user's step that `start` lies in, and the next output or record. */
   readonly step: Interval;
   readonly output: number;
   readonly diffusivity: number;
@@ -50,10 +50,21 @@ export interface StepLength {
 /** How the rest of a user's step must be cut, so that every term stays accurate. */
 export async function chooseStepLength(situation: Situation): Promise<StepLength> {
   const limits = situation.pace.limits(situation.start, situation.output, situation.diffusivity);
-  const [walls, tail] = [atWalls(situation), forTail(situation)];
-  const longest = Math.min(limits.longest, walls, tail, forFlux(situation), forDiffusion(situation, limits));
+  const [walls, tail, decay] = [atWalls(situation), forTail(situation), forDecay(situation)];
+  const others = Math.min(limits.longest, walls, tail, forFlux(situation), forDiffusion(situation, limits));
+  const longest = Math.min(others, decay.longest);
   const end = await beforeInflowJumps(situation, longest, limits.end);
-  return { longest, end, longestSpan: walls < Infinity ? 0 : tail };
+  return { longest, end, longestSpan: walls < Infinity ? 0 : Math.min(tail, decay.longestSpan) };
+}
+
+/** What decays fast is found as near its source as it can diffuse in its life, so the last steps must be shorter than that. */
+function forDecay({ equation, fixed, start, output, diffusivity }: Situation): Omit<StepLength, 'end'> {
+  const { decayRate, feeds, emitters } = equation;
+  const isFed = fixed.held.length > 0 || [...feeds, ...emitters].some(({ width }) => width < Infinity);
+  if (!isFed || diffusivity === 0 || decayRate === 0) return { longest: Infinity, longestSpan: Infinity };
+  const last = TUNING.decayPerStep / decayRate;
+  const earlier = Math.max((output - start) / TUNING.partsUnderDecay, output - start - TUNING.memory / decayRate);
+  return { longest: Math.max(last, earlier), longestSpan: earlier > last ? earlier : Infinity };
 }
 
 /** It keeps shocks at their speed. */

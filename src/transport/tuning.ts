@@ -92,7 +92,8 @@ export const TUNING = {
   /** A reaction's rate times the step that it chooses under diffusion. The front has 0.26% at 1, and 0.024% at 0.06. */
   reactionPerStep: 0.25,
 
-  /** With stations or maps, the steps in which a feature passes a place. */
+  /** With stations or maps, the fewest steps that it chooses, and those in which a feature passes a place. */
+  recordedSteps: 128,
   recordsInAWidth: 4,
 
   // Visits.
@@ -122,6 +123,12 @@ export const TUNING = {
   partsOfAFeed: 64,
   /** Earlier ones, and those at a wall, are this many to the next output. The outfall has 0.57% at 2, the settling 1.3%. */
   partsToAnOutput: 8,
+  /** Under a faster decay, its rate times those last steps. */
+  decayPerStep: 1 / 16,
+  /** The field forgets what came this many times the inverse of that rate before. */
+  memory: 6,
+  /** Within that time the steps are this many to the next output. */
+  partsUnderDecay: 4,
   /** A step under diffusion ends when this share of a supply is off an even rate. A brief puff has half as much error again at 0.4. */
   unevenShare: 0.01,
   /** A release is deposited if it is no wider than this many diffusion lengths. The outfall has 0.64% at 0, in four times the time. */
@@ -137,6 +144,8 @@ export const TUNING = {
 
   /** A point that is released at once starts with this share of the spread that it has at the next output. */
   youngestPuff: 1e-3,
+  /** A line needs far more nodes for its width. One of 0.6 on 1,500 nodes has 7% at 1e-3. */
+  youngestLine: 1e-2,
 
   // Amounts, and several tracers.
 

@@ -30,6 +30,19 @@ const CASES = {
     'exp(-x*sqrt(25*pi)) * cos(2*pi*t - x*sqrt(25*pi))',
     0.01,
   ],
+  'a flux that decays many times in a step': [
+    { boundary: { ...WALLS, left: { flux: 1 } }, diffusion: 0.01, halfLife: 0.1, time: { end: 9, step: 3 } },
+    'exp(-x * sqrt(log(2) / 0.001)) / sqrt(0.1 * log(2))',
+    0.025,
+  ],
+  'a stiff balance with a broad source': [
+    {
+      ...{ boundary: WALLS, diffusion: 0.01, time: { end: 1, step: 0.25 } },
+      source: '1000 * (exp(-(x - 0.5)^2 / 0.01) * (1.002 - 0.4 * (x - 0.5)^2) - u)',
+    },
+    'exp(-(x - 0.5)^2 / 0.01)',
+    2e-3,
+  ],
   'an amount that settles against a wall': [
     {
       boundary: WALLS,
@@ -54,6 +67,7 @@ const CASES = {
       diffusion: 1,
       initial: '1 - 0.3*log(hypot(x, y))',
       time: { end: 0.3 },
+      nodes: { max: 1000 },
     },
     '1 - 0.3*log(hypot(x, y))',
     5e-3,
@@ -133,8 +147,11 @@ test('nothing passes a breakwater that is far thinner than the spacing', async (
   expect(field.values[0]).toBeCloseTo(1 / 0.498, 1);
 });
 
-test('an obstacle that is too thin to be seen is reported', async () => {
-  const domain = { ...SQUARE, solid: 'hypot(x - 0.3123, y - 0.4567) < 2e-4' };
+test.each([
+  ['hypot(x - 0.3123, y - 0.4567) < 2e-4', /near x = 0\.312.*too thin/],
+  ['abs(x - 0.5003) < 4e-4', /near x = 0\.(499|500).*too thin/],
+])('the obstacle %s is reported as too thin', async (solid, message) => {
+  const domain = { ...SQUARE, solid };
   const { notices } = await solve({
     domain,
     diffusion: 0.1,
@@ -142,7 +159,7 @@ test('an obstacle that is too thin to be seen is reported', async () => {
     time: { end: 1, step: 1 },
     nodes: { max: 200 },
   });
-  expect(notices).toEqual([expect.stringMatching(/near x = 0\.312.*too thin/)]);
+  expect(notices).toEqual([expect.stringMatching(message)]);
 });
 
 test('terms that know nothing of obstacles are refused', async () => {

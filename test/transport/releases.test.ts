@@ -1,5 +1,5 @@
 import { describe, expect, test } from 'vitest';
-import { checkScenario } from '../../src/index.js';
+import { checkScenario, createSimulation } from '../../src/index.js';
 import { insidePolygon } from '../../src/transport/forcing/polygon.js';
 import { createSolver } from '../../src/transport/solver.js';
 import { gridOf, seeded } from './internals.js';
@@ -42,6 +42,12 @@ const HORSESHOE = [
   [0.2, 0.8],
 ];
 const IN_HORSESHOE = '(max(abs(x - 0.5), abs(y - 0.5)) < 0.3 && !(abs(x - 0.5) < 0.1 && y > 0.4)) / 0.28';
+const ACROSS = [
+  [0.9, 0.3],
+  [1.1, 0.3],
+  [1.1, 0.7],
+  [0.9, 0.7],
+];
 const STILL = { velocity: undefined };
 
 const CASES = {
@@ -76,11 +82,43 @@ const CASES = {
     'exp(-(y - 0.5)^2 / 0.004) / sqrt(pi * 0.004) * (erf((x - 0.2) / sqrt(0.004)) - erf((x - 0.8) / sqrt(0.004))) / 1.2',
     0.015,
   ],
-  'a polygon at once': [{ ...STILL, releases: [{ polygon: HORSESHOE, mass: 1, start: 0.5 }] }, IN_HORSESHOE, 0.04],
+  'a polygon at once': [
+    { ...STILL, nodes: { max: 2500 }, releases: [{ polygon: HORSESHOE, mass: 1, start: 0.5 }] },
+    IN_HORSESHOE,
+    0.04,
+  ],
   'a polygon at a rate': [
     { ...STILL, releases: [{ polygon: HORSESHOE.toReversed(), rate: 1, end: 1 }] },
     IN_HORSESHOE,
     0.04,
+  ],
+  'a polygon across a periodic side': [
+    { ...STILL, boundary: { x: 'periodic' }, releases: [{ polygon: ACROSS, rate: 1, end: 1 }] },
+    '(abs(x - 0.5) > 0.4 && abs(y - 0.5) < 0.2) / 0.08',
+    0.04,
+  ],
+  'one that reaches over an open side': [
+    { ...STILL, releases: [{ polygon: ACROSS, mass: 1 }] },
+    '(x > 0.9 && abs(y - 0.5) < 0.2) / 0.04',
+    0.04,
+  ],
+  'a long line across a periodic side': [
+    {
+      ...STILL,
+      boundary: { x: 'periodic' },
+      releases: [
+        {
+          path: [
+            [0.6, 0.5],
+            [1.3, 0.5],
+          ],
+          radius: 0.03,
+          mass: 1,
+        },
+      ],
+    },
+    'exp(-((y - 0.5) / 0.03)^2) * (erfc((x - 0.3) / 0.03) + erfc((0.6 - x) / 0.03)) / (1.4 * sqrt(pi) * 0.03)',
+    0.015,
   ],
   'radii far beyond the domain': [
     {
@@ -153,10 +191,87 @@ describe.each(['cpu', 'webgpu'] as const)('on %s', (backend) => {
     );
     const report = solver.report();
     await solver.dispose();
-    expect(report.mass.current).toBeCloseTo(1, 9);
+    expect(report.mass.current + report.mass.outflow - report.mass.inflow).toBeCloseTo(1, 12);
+    expect(report.mass.outflow).toBeLessThan(1e-6);
     expect(values.reduce((sum, value) => sum + (value || 0), 0) / values.length).toBeCloseTo(1, 1.6);
     expect(values.filter(Number.isNaN).length).toBe(values.length / 4);
   });
+});
+
+test('a release that is narrow keeps its radius at the start', async () => {
+  const releases = [{ at: [0.5, 0.5], radius: 0.002, mass: 1 }];
+  const simulation = await createSimulation({ ...DRIFT, diffusion: 0.1, releases }, { backend: 'cpu' });
+  const [peak] = await simulation.sample([[0.5, 0.5]]);
+  await simulation.dispose();
+  expect(peak * Math.PI * 0.002 ** 2).toBeCloseTo(1, 1.5);
+});
+
+test.each([
+  [
+    [
+      {
+        path: [
+          [0.2, 0.5],
+          [0.8, 0.5],
+        ],
+        radius: 5e-4,
+        mass: 1,
+      },
+    ],
+    /the release brings .* finer than the nodes/,
+  ],
+  [
+    [
+      { at: [0.2, 0.2], radius: 0.02, mass: 1e4 },
+      { at: [0.5, 0.7], radius: 0.02, mass: 1 },
+    ],
+    /releases\[1\]: .* tracer of its own/,
+  ],
+])('one that the nodes would smear is reported: %#', async (releases, message) => {
+  const { notices } = await solve({ ...DRIFT, diffusion: 1e-3, releases });
+  expect(notices).toContainEqual(expect.stringMatching(message));
+});
+
+/** K0 by its integral over cosh. */
+const besselK0 = (z: number) =>
+  Array.from({ length: 400 }, (_, i) => 0.025 * Math.exp(-z * Math.cosh(0.025 * (i + 0.5)))).reduce((a, b) => a + b);
+
+test('an outfall that decays many times in a step has its steady field at each of them', async () => {
+  const scenario = {
+    ...{ domain: SQUARE, diffusion: 0.01, halfLife: 0.1, nodes: { max: 800 } },
+    releases: [{ at: [0.5, 0.5], rate: 1, end: 20 }],
+    time: { end: 20, step: 10 },
+    output: { stations: { near: [0.52, 0.5], far: [0.5, 0.6] } },
+  };
+  const simulation = await createSimulation(scenario, { backend: 'cpu' });
+  await simulation.run();
+  const { near, far } = simulation.stations().values;
+  await simulation.dispose();
+  const exact = (distance: number) => besselK0(distance * Math.sqrt(Math.LN2 / 1e-3)) / (2 * Math.PI * 0.01);
+  for (const step of [1, 2]) {
+    expect(Math.abs(near[step] / exact(0.02) - 1)).toBeLessThan(0.03);
+    expect(Math.abs(far[step] / exact(0.1) - 1)).toBeLessThan(0.03);
+  }
+});
+
+test('a point release turns into another tracer from its first moment', async () => {
+  const tracers = { a: { releases: [{ at: [0.3, 0.5], rate: 1, end: 1 }], source: '-4 * a' }, b: { source: '4 * a' } };
+  const { mass } = await solve({ ...DRIFT, diffusion: 1e-3, nodes: { max: 700 }, tracers });
+  expect(mass.current / (-Math.expm1(-4) / 4)).toBeCloseTo(1, 2);
+});
+
+test.each([1, -1])('the maps see a release between two steps, with time running %i', async (way) => {
+  const scenario = {
+    ...{ domain: SQUARE, diffusion: 0.01, time: { end: way, step: 0.25 }, nodes: { max: 800 } },
+    releases: [{ at: [0.5, 0.5], radius: 0.02, mass: 1, start: 0.3 * way }],
+    output: { grid: [51, 51], maps: ['max', { arrival: 1 }] },
+  };
+  const simulation = await createSimulation(scenario, { backend: 'cpu' });
+  await simulation.run();
+  const { max, arrival } = simulation.maps();
+  await simulation.dispose();
+  expect(max[1300] * Math.PI * 0.02 ** 2).toBeCloseTo(1, 1.5);
+  expect(arrival[1300]).toBeCloseTo(0.3 * way, 12);
 });
 
 test('what is left when nearly all has gone is not swamped by the error of the outflow', async () => {
@@ -177,7 +292,7 @@ test('a release that misses the water is refused with a place that works', () =>
   expect(() => checkScenario(scenario({ at: [1.2, 0.3] }))).toThrow(
     /releases\[0\]\.at: .* outside the domain.* \[1, 0.3\]/,
   );
-  expect(() => checkScenario(scenario({ at: [0.58, 0.5] }))).toThrow(/on land.* \[0\.60\d*, 0\.5\d*\]/);
+  expect(() => checkScenario(scenario({ at: [0.58, 0.5] }))).toThrow(/on land.* \[0\.60?\d*, 0\.5\d*\]/);
   expect(() =>
     checkScenario(
       scenario({

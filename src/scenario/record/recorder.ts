@@ -46,15 +46,11 @@ export class Recorder {
     const { solver, setup } = this;
     const time = setup.schedule.timeAfter(solver.steps);
     const atStations = this.hasStations && (await solver.sample(this.log.points));
+    const jumps = this.hasMaps ? await this.jumpsSinceLastLook() : [];
     const fields = this.hasMaps ? await this.fieldsNow() : [];
     if (atStations) this.log.enter(time, atStations);
-    const [from] = this.clock;
-    this.clock[0] = time;
-    for (const [tracer, { values }] of fields.entries()) {
-      this.greatest[tracer] = Math.max(this.greatest[tracer], ...finiteRange(values).map(Math.abs));
-      if (this.running[tracer]) this.enterStep(tracer, from, time, values);
-      else this.running[tracer] = new RunningMaps(setup.maps, time, values);
-    }
+    for (const jump of jumps) this.enter(...jump);
+    this.enter(time, fields);
     if (Math.max(...this.leaps) >= Math.min(LEAPS_FOR_NOTICE, setup.schedule.totalSteps)) this.tellOfLeaps();
   }
 
@@ -100,6 +96,26 @@ export class Recorder {
     const isExact = solver.steps === 0 || setup.schedule.outputSteps.includes(solver.steps);
     const sample = isExact ? solver.sample.bind(solver) : solver.sketch.bind(solver);
     return sampleOnGrid(sample, setup.problem.domain, setup.grid);
+  }
+
+  /** A resumed run takes some steps again, whose releases are on the maps already. */
+  private async jumpsSinceLastLook(): Promise<[time: number, fields: GridField[]][]> {
+    const { problem, grid } = this.setup;
+    const way = problem.time.backward ? -1 : 1;
+    const found: [number, GridField[]][] = [];
+    for (const { time, sample } of this.solver.jumps.filter((jump) => jump.time > way * this.clock[0]))
+      found.push([way * time, await sampleOnGrid(sample, problem.domain, grid)]);
+    return found;
+  }
+
+  private enter(time: number, fields: readonly GridField[]): void {
+    const [from] = this.clock;
+    this.clock[0] = time;
+    for (const [tracer, { values }] of fields.entries()) {
+      this.greatest[tracer] = Math.max(this.greatest[tracer], ...finiteRange(values).map(Math.abs));
+      if (this.running[tracer]) this.enterStep(tracer, from, time, values);
+      else this.running[tracer] = new RunningMaps(this.setup.maps, time, values);
+    }
   }
 
   private enterStep(tracer: number, from: number, to: number, values: Float64Array): void {

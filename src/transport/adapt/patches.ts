@@ -1,6 +1,7 @@
 import { distanceSquared, linearAt, walk } from '../../geometry/mesh/half-edges.js';
 import type { Mesh } from '../../geometry/mesh/mesh.js';
 import { DRY } from '../../geometry/region/land.js';
+import { onBoundary } from '../../geometry/region/rectangle.js';
 import { gather } from '../../numerics/arrays.js';
 import { type Level, type Levels, TARGET_SPACING, toEditable } from '../level.js';
 import { type Adaption, type Found, fill, type Target } from './adaption.js';
@@ -57,6 +58,8 @@ export function withMissedPatches(
   const [{ mesh: frozen, cut }] = levels;
   const worstIn = new Map<number, { probe: number; miss: number }>();
   for (let probe = 0; 2 * probe < probes.length; probe++) {
+    // Only an inner node can be inserted anywhere.
+    if (onBoundary(frozen.box, probes, probe)) continue;
     const [x, y] = [probes[2 * probe], probes[2 * probe + 1]];
     const triangle = frozen.locate(x, y);
     for (let k = 0; k < levels.length && cut?.[triangle >> 2] !== DRY; k++) {

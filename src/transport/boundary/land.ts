@@ -15,6 +15,8 @@ const LEAST_CELLS = 2 ** 19;
 const MOST_CELLS = 2 ** 23;
 const CELLS_PER_GRID_CELL = 12;
 const MOST_BOXES = 2 ** 18;
+/** In pieces of the shore, each about a cell long. */
+const THINNEST_TIP = 32;
 
 /** What results show as land: obstacles, and the cells around a grid's land points. It takes points of the frame. */
 export function landTestOf(frame: Frame, solid: Formula | undefined, coast: Coast | null): LandTest {
@@ -36,6 +38,20 @@ export function buildShore(frame: Frame, isLand: LandTest, gridCells: number): S
   if (shore.lengths.length > 0) return shore;
   if (shore.distanceAt(0, 0) > 0) return null;
   throw new InputError('domain.solid: it leaves no water in the domain. Make it true inside the obstacles only.');
+}
+
+/** A place on a stretch of an obstacle that the shore's grid holds, but by less than a cell. A sharp tip is not such a stretch. */
+function findThinSolid(isSolid: LandTest, shore: Shore): [number, number] | null {
+  const { points, cell } = shore;
+  const thin = indicesWhere(points.length / 2, (i) => shore.widthAt(i, -1, cell) < cell);
+  const beneath = gatherPoints(points, thin).map((place, at, all) => {
+    shore.distanceAt(all[at & ~1], all[at | 1]);
+    return place - 0.02 * cell * (at & 1 ? shore.normalY : shore.normalX);
+  });
+  const solid = isSolid(beneath);
+  const own = thin.filter((_, i) => solid[i]);
+  const middle = own[own.length >> 1];
+  return own.length > THINNEST_TIP ? [points[2 * middle], points[2 * middle + 1]] : null;
 }
 
 /** A place where an obstacle is too thin for the shore's grid to hold. The formula's roughness tells where to look. */
@@ -66,7 +82,7 @@ export function findLostSolid(frame: Frame, solid: Formula, shore: Shore | null)
       return kept[2 * (at >> 3) + (at & 1)] + way * reaches[at & 1];
     });
   }
-  return null;
+  return shore && findThinSolid(isSolid, shore);
 }
 
 export function inWaterOnly({ shore }: Pick<Medium, 'shore'>, points: Float64Array): Float64Array {

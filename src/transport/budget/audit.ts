@@ -18,6 +18,8 @@ export interface Evidence {
   readonly unsearched: readonly FeedAtPlace[];
 }
 
+type Standing = Pick<State, 'levels' | 'totals'>;
+
 const LEAK = 0.01;
 const DILATION = 0.03;
 const DRIFT = 0.05;
@@ -54,7 +56,7 @@ export class Audit {
 
   check(state: State, evidence: Evidence): void {
     const { time, interpolation } = this.problem;
-    const { flux, index, conservative } = this.equation;
+    const { flux, index } = this.equation;
     const { totals } = state;
     const [level, account] = [state.levels[index], state.accounts[index]];
     const { weights, values } = level;
@@ -84,14 +86,13 @@ export class Audit {
       // A step that ends just after a feed begins holds a sliver of it, which is no matter.
       const share = (this.unresolvedShares.get(found.feed) ?? 0) + found.share;
       this.unresolvedShares.set(found.feed, share);
-      if (share > UNRESOLVED)
-        this.warn(found.feed, `${this.describe(found, state)} is finer than the nodes resolve. ${this.remedy(state)}`);
+      if (share > UNRESOLVED) this.tellUnresolved(found.feed.noun, found.place, state);
     }
     for (const found of evidence.unsearched) {
       const remedy = `${found.feed.formula.uses('t') ? 'Shorten time.step, or g' : 'G'}ive it fewer or wider features.`;
       this.warn(
         'search',
-        `${this.describe(found, state)} has more fine detail than can be searched, so some may be missed. ${remedy}`,
+        `${this.describe(found.feed.noun, found.place, state)} has more fine detail than can be searched, so some may be missed. ${remedy}`,
       );
     }
     const diffusivity = account.diffusion * this.equation.lengthUnit ** 2;
@@ -113,10 +114,9 @@ export class Audit {
     const off = Math.abs(massOf(level) - budgetOf(account) - account.restored);
     if (isUnderWay && off > drift * size && off > drift * TURNOVER * this.turnover(state)) {
       const harm = flux ? 'shocks may be misplaced' : 'the field is not resolved';
-      const fault =
-        conservative && account.restored
-          ? `had to be corrected by more than ${100 * drift}%`
-          : `is more than ${100 * drift}% off its budget`;
+      const fault = account.restored
+        ? `had to be corrected by more than ${100 * drift}%`
+        : `is more than ${100 * drift}% off its budget`;
       this.warn('mass', `The mass ${fault}, so ${harm}. ${this.remedy(state)}`);
     }
     if (evidence.stencils.total > 100 && evidence.stencils.unsolved > UNSOLVED * evidence.stencils.total) {
@@ -128,6 +128,10 @@ export class Audit {
             : 'The kernel is too flat for the spacing: raise interpolation.epsilon, or use "cubic".'),
       );
     }
+  }
+
+  tellUnresolved(noun: Supplier['noun'], place: Unresolved['place'], state: Standing): void {
+    this.warn(noun, `${this.describe(noun, place, state)} is finer than the nodes resolve. ${this.remedy(state)}`);
   }
 
   /** The mass that reactions with other tracers would have used up by now, at the present rate. */
@@ -156,13 +160,13 @@ export class Audit {
     );
   }
 
-  private describe({ feed, place }: Omit<Unresolved, 'share'>, { totals }: State): string {
+  private describe(noun: Supplier['noun'], place: Unresolved['place'], { totals }: Standing): string {
     const where = this.equation.frame.describe(...place);
-    return `What the ${feed.noun} brings near ${where} by t = ${this.equation.timeSign * Number(totals.time.toPrecision(12))}`;
+    return `What the ${noun} brings near ${where} by t = ${this.equation.timeSign * Number(totals.time.toPrecision(12))}`;
   }
 
   /** The setting that holds the nodes back. */
-  private remedy({ levels: [level], totals }: State): string {
+  private remedy({ levels: [level], totals }: Standing): string {
     const { conserveMass } = this.problem;
     const { flux } = this.equation;
     const { max, minSpacing, motion, tolerance, refine } = this.equation.settings.nodes;

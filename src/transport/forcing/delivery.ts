@@ -19,6 +19,7 @@ import {
   type Feed,
   type FeedAtPlace,
   middleOf,
+  partOf,
   type Supplier,
   type Supply,
   shareOf,
@@ -86,9 +87,9 @@ export class Delivery {
     this.supplies = equation.feeds.map((feed) => feed.over(window, boundsFor(equation, levels)));
     this.deposits = this.findDeposits();
     this.probes = this.supplies.flatMap((supply) => (supply.feed.kind === 'deposit' ? [] : this.probesOf(supply)));
-    const lengthFor = ({ activeTime, diffusionShare }: Supplier): number =>
+    const lengthFor = (feed: Supplier): number =>
       Math.sqrt(
-        this.diffusivity * diffusionShare * Math.max(window[1] - window[0], activeTime / (2 * TUNING.partsOfAFeed)),
+        this.diffusivity * feed.diffusionShare * Math.max(window[1] - window[0], partOf(feed, equation.decayRate) / 2),
       );
     const spreading = [
       ...this.deposits.map((particles) => ({ feed: particles.feed, points: heavyPoints(particles) })),
@@ -132,11 +133,14 @@ export class Delivery {
     return this.deposits.flatMap(({ feed, share, ...particles }) => {
       const points = heavyPoints(particles);
       if (points.length === 0) return [];
-      const age = Math.max(this.equation.duration[1] - this.window[1], feed.activeTime / TUNING.partsToAnOutput);
+      const { duration, decayRate } = this.equation;
+      const age = Math.max(duration[1] - this.window[1], feed.activeTime / TUNING.partsToAnOutput);
+      // What is smeared by a long step is gone before anyone looks, and the rest never spreads far.
+      const kept = Math.min(age, Math.max(1 / decayRate, this.window[1] - this.window[0]));
       const spacingAt = (i: number): number => spacings[mesh.corners[mesh.locate(points[2 * i], points[2 * i + 1])]];
       const some = evenSample(sequence(0, points.length / 2), 15).sort((a, b) => spacingAt(a) - spacingAt(b));
       const middle = some[some.length >> 1];
-      if (spacingAt(middle) < Math.sqrt(this.diffusivity * feed.diffusionShare * age + feed.width ** 2 / 4)) return [];
+      if (spacingAt(middle) < Math.sqrt(this.diffusivity * feed.diffusionShare * kept + feed.width ** 2 / 4)) return [];
       return { feed, share, place: [points[2 * middle], points[2 * middle + 1]] as const };
     });
   }

@@ -3,6 +3,7 @@ import type { Interval } from '../../geometry/domain.js';
 import { halfAlong, type Side } from '../../geometry/region/rectangle.js';
 import type { Frame } from '../../geometry/surface/frame.js';
 import { reacts } from '../terms/reaction.js';
+import { TUNING } from '../tuning.js';
 import { between, type Cell, type Coordinates, type Integrand, type Survey, survey } from './survey.js';
 
 /**
@@ -27,6 +28,11 @@ export interface Supplier {
   readonly activeTime: number;
   /** The diffusion where it acts, as a share of the greatest. */
   readonly diffusionShare: number;
+}
+
+/** The length of its last steps before an output, under diffusion. */
+export function partOf({ activeTime }: Pick<Supplier, 'activeTime'>, decayRate: number): number {
+  return Math.min(activeTime / TUNING.partsOfAFeed, TUNING.decayPerStep / decayRate);
 }
 
 /** What a survey of the whole run finds of a feed. */

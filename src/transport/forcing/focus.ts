@@ -4,7 +4,7 @@ import type { Equation } from '../equation.js';
 import { TUNING } from '../tuning.js';
 
 const POINTS = 4096;
-const LEAST_POINTS = 256;
+const LEAST_POINTS = 64;
 /** The share of the budget of nodes that a focus may claim. */
 const BUDGET_SHARE = 0.25;
 const GOLDEN_ANGLE = Math.PI * (3 - Math.sqrt(5));

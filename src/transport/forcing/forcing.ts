@@ -9,14 +9,18 @@ import type { Setting } from '../equation.js';
 import type { TracerProblem, TransportProblem } from '../problem.js';
 import { reacts } from '../terms/reaction.js';
 import { TUNING } from '../tuning.js';
-import { Feed, type Supplier } from './feed.js';
+import { Feed, partOf, type Supplier } from './feed.js';
 import type { Emitter } from './particles.js';
-import { type Discharge, type Puff, prepareRelease, WIDEST_DEPOSIT } from './release.js';
+import { type Discharge, type Puff, prepareRelease, tellOfFaintReleases, WIDEST_DEPOSIT } from './release.js';
 
 /** More parts of a source than this are surveyed as one. */
 const MOST_PARTS = 64;
 /** The share of a step's deposit that a reaction may take unseen. */
 const MOST_BEND = 0.02;
+/** The same for a reaction with other tracers, which takes none of it. */
+const MOST_DELAYED = 0.005;
+/** What lasts for less than this share of the run is too near its source for any nodes. */
+const LEAST_LIFETIME = 1e-7;
 
 /** A tracer's sources, releases and inflows, looked at apart from any nodes. */
 export interface Forcing {
@@ -30,6 +34,8 @@ export interface Forcing {
   readonly reaction: Formula | null;
   /** The rate of decay, if nothing else but releases acts there. */
   readonly soleDecay?: number;
+  /** The fastest decay where something comes in, or 0. What other tracers take, they may give back, so that is not counted. */
+  readonly decayRate: number;
   /** The spacing that the narrowest of them needs, in the frame's units. */
   readonly finestSpacing: number;
   /** About the most mass that one of them brings in the run. */
@@ -42,6 +48,7 @@ export interface Forced {
   readonly rules: readonly SideRule[];
   readonly diffusion: number;
   readonly diffusionShare: Formula | null;
+  readonly isCoupled: boolean;
 }
 
 /** The speed across a feed's side, as far as a formula tells it. In the frame's units. */
@@ -58,7 +65,6 @@ function isNearlyLinear(
   { peak, range, width, activeTime }: Feed,
   diffusionLength: number,
 ): boolean {
-  if (reaction?.tracers.length) return true;
   const slope = reaction?.derivative('u');
   if (!slope?.uses('u')) return true;
   const part = activeTime / TUNING.partsOfAFeed;
@@ -69,14 +75,12 @@ function isNearlyLinear(
 export function findForcing(
   problem: TransportProblem,
   setting: Setting,
-  { tracer, rules, diffusion, diffusionShare }: Forced,
+  { tracer, rules, diffusion, diffusionShare, isCoupled }: Forced,
   notice: (message: string) => void,
 ): Forcing {
   const { frame, duration, lengthUnit } = setting;
   const { source, boundary, flux, halfLife } = tracer;
   const diffusivity = diffusion * lengthUnit ** 2;
-  const diffusionLength = ({ activeTime, diffusionShare }: Supplier): number =>
-    Math.sqrt((diffusivity * diffusionShare * activeTime) / TUNING.partsOfAFeed);
   /** The mean over some points and the run. */
   const shareAt = (points: Float64Array): number => {
     const [x, y] = frame.toUserColumns(gatherPoints(points, evenSample(sequence(0, points.length / 2), 16)));
@@ -99,18 +103,36 @@ export function findForcing(
     (formula) => new Feed(formula, 'release', frame, duration),
   );
   const reaction = sumOf(reactions);
+  const slope = reaction?.derivative('u');
+  /** How fast a trace of the tracer is lost, among the others as they start. */
+  const lossAt = ([x, y]: readonly number[]): number => {
+    const tracers = problem.tracers.map(({ initialFormula }) => initialFormula?.at(x, y, duration[0], 0) ?? 0);
+    return Math.max(0, -(slope?.at(x, y, (duration[0] + duration[1]) / 2, 0, tracers) || 0));
+  };
+  const places = [...parts.map(({ peak }) => peak), ...tracer.releases.map(({ points }) => points[0])];
+  const loss = Math.max(...[...places, [frame.x.centre, frame.y.centre]].map(lossAt));
+  const decayRate = reaction?.tracers.length ? 0 : Math.min(loss, 1 / (LEAST_LIFETIME * (duration[1] - duration[0])));
+  const diffusionLength = (supplier: Supplier): number =>
+    Math.sqrt(diffusivity * supplier.diffusionShare * partOf(supplier, decayRate));
+  // Particles react with other tracers only once they are on the nodes.
+  const allowsParticles = (activeTime: number): boolean =>
+    !flux && !(isCoupled && loss * partOf({ activeTime }, decayRate) > MOST_DELAYED);
   for (const feed of parts) {
     feed.diffusionShare = shareAt(frame.fromUser(Float64Array.of(feed.peak[0], feed.peak[1])));
-    const length = flux ? 0 : diffusionLength(feed);
+    const length = allowsParticles(feed.activeTime) ? diffusionLength(feed) : 0;
     // Paths are more accurate for a smooth release, and need many nodes for one with edges.
     const isNarrow = feed.width < Math.min(WIDEST_DEPOSIT, (feed.formula.mayJump ? TUNING.depositWidth : 1) * length);
     if (feed.isLocal && isNarrow && isNearlyLinear(reaction, feed, length)) feed.kind = 'deposit';
   }
   const releases = tracer.releases.map((release) => {
     const share = shareAt(frame.fromUser(Float64Array.from(release.points.flat())));
-    const diffusion = { diffusivity: diffusivity * share, diffusionShare: share, allowsParticles: !flux };
-    return prepareRelease(release, { setting, outputs: problem.time.outputs, notice, ...diffusion });
+    return prepareRelease(release, {
+      ...{ setting, time: problem.time, notice, decayRate },
+      ...{ diffusivity: diffusivity * share, diffusionShare: share },
+      allowsParticles: allowsParticles(release.end - release.start),
+    });
   });
+  tellOfFaintReleases(tracer.releases, notice);
   const discharges = releases.flatMap(({ discharge }) => discharge ?? []);
   const wide = discharges.flatMap(({ feed }) => feed ?? []);
   const emitters = [
@@ -158,6 +180,7 @@ export function findForcing(
     source: sumOf([...own, ...wide.map(({ formula }) => formula)]),
     reaction,
     soleDecay: halfLife && own.length === 1 ? Math.LN2 / halfLife : undefined,
+    decayRate,
     expectedMass: Math.max(0, ...masses.filter(Number.isFinite)),
     finestSpacing: Math.min(...spacings),
   };

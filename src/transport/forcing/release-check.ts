@@ -20,8 +20,10 @@ export function checkRelease({ key, shape, points }: Release, frame: Frame, isLa
     throw new InputError(`${key}.${place}: ${cause}. ${remedy}`);
   };
   const placeOf = (i: number): string => (shape === 'at' ? shape : `${shape}[${i}]`);
-  const isInside = ([x, y]: Point): boolean =>
+  const isWithin = ([x, y]: Point): boolean =>
     x >= domain.x[0] && x <= domain.x[1] && y >= domain.y[0] && y <= domain.y[1];
+  // A path or a polygon may reach across a periodic side.
+  const isInside = points.some(isWithin) ? ([x, y]: Point): boolean => frame.x.holds(x) && frame.y.holds(y) : isWithin;
   const outside = `is outside the domain, which has x from ${domain.x.join(' to ')} and y from ${domain.y.join(' to ')}`;
 
   if (shape === 'polygon') {

@@ -34,10 +34,25 @@ export function inFrame({ frame }: Setting, points: readonly Point[]): Point[] {
   return points.map(([x, y]) => [frame.x.fromUser(x), frame.y.fromUser(y)]);
 }
 
+/** A polygon, and its copies that reach into the domain across periodic sides. */
+function copiesOf({ frame }: Setting, polygon: readonly Point[]): Point[][] {
+  const [xs, ys] = [frame.x, frame.y].map(({ periodic, span: [from, to] }, axis) => {
+    const [low, high] = rangeOf(polygon.map((point) => point[axis]));
+    return [0, to - from, from - to].filter(
+      (shift) => shift === 0 || (periodic && low + shift < to && high + shift > from),
+    );
+  });
+  return xs.flatMap((dx) => ys.map((dy) => polygon.map(([x, y]): Point => [x + dx, y + dy])));
+}
+
 export function polygonShape(setting: Setting, { points, key }: Release): Shape {
   const { frame } = setting;
   const corners = inFrame(setting, points);
-  const inside = parseFormula('a > 0', { place: key, variables: [], parts: { a: insidePolygon(points, key) } });
+  const inside = sumOf(
+    copiesOf(setting, points).map((copy) =>
+      parseFormula('a > 0', { place: key, variables: [], parts: { a: insidePolygon(copy, key) } }),
+    ),
+  ) as Formula;
   // Each level line is cut into its stretches inside, so that a thin polygon is sampled as well as a wide one.
   const stretchesAt = (y: number): number[] =>
     corners
@@ -170,14 +185,16 @@ export function gaussianShape(setting: Setting, release: Release, radius: number
       const [dx, dy] = [(x - points[i][0]) * frame.widthAt(middle), y - points[i][1]];
       const length = Math.hypot(dx, dy);
       if (length === 0) return [];
-      const from = offsets(middle, ...(release.points[i].map((place) => parse(`${place}`)) as [Formula, Formula]));
+      const centre = release.points[i].map((place, k) => parse(`${(place + release.points[i + 1][k]) / 2}`));
+      const from = offsets(middle, centre[0], centre[1]);
+      const half = length / radius / 2;
       const [along, across] = [
         `(${dx / length} * p + ${dy / length} * q)`,
         `(${dx / length} * q - ${dy / length} * p)`,
       ];
       return {
         length,
-        formula: parse(`exp(-${across}^2) * (erfc(-${along}) - erfc(${length / radius} - ${along})) / 2`, from),
+        formula: parse(`exp(-${across}^2) * (erfc(${-half} - ${along}) - erfc(${half} - ${along})) / 2`, from),
       };
     });
     const height = 1 / (Math.sqrt(Math.PI) * radius * stretches.reduce((sum, { length }) => sum + length, 0));

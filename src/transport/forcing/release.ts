@@ -3,9 +3,9 @@ import type { Formula } from '../../formula/formula.js';
 import { parseFormula, productOf } from '../../formula/parse.js';
 import type { Interval } from '../../geometry/domain.js';
 import type { Setting } from '../equation.js';
-import type { Release } from '../problem.js';
+import type { Release, TransportProblem } from '../problem.js';
 import { TUNING } from '../tuning.js';
-import { Feed } from './feed.js';
+import { Feed, partOf } from './feed.js';
 import { type Emitted, type Emitter, overlap } from './particles.js';
 import { gaussianShape, inFrame, isWet, polygonShape, type Shape } from './release-shape.js';
 import { between } from './survey.js';
@@ -18,6 +18,10 @@ export const WIDEST_DEPOSIT = 0.02;
 /** No obstacle is thinner than a few times this. */
 const LEAST_ROOM = 5e-4;
 const PROBES = 512;
+/** A release that lasts less than this share of the run comes at once, since a shader's clock could not tell its ends apart. */
+const BRIEFEST = 1e-5;
+/** Nodes go where the mass is, so they neglect a release with less than this share of another's. */
+const FAINTEST = 5e-3;
 
 /** A mass that comes at once. Its `density` has about that mass, in the frame's units, and is at its `probes`. */
 export interface Puff {
@@ -39,7 +43,8 @@ export interface Discharge {
 /** What a release needs to know of its run. The diffusivity is that at its place, in the frame's units. */
 export interface Surroundings {
   readonly setting: Setting;
-  readonly outputs: readonly number[];
+  readonly time: TransportProblem['time'];
+  readonly decayRate: number;
   readonly diffusivity: number;
   readonly diffusionShare: number;
   readonly allowsParticles: boolean;
@@ -113,31 +118,49 @@ function shapeOf(release: Release, { setting, notice }: Surroundings, widened: n
   return gaussianShape(setting, release, radius);
 }
 
+export function tellOfFaintReleases(releases: readonly Release[], notice: (message: string) => void): void {
+  const greatest = releases.reduce((a, b) => (b.mass > a.mass ? b : a), releases[0]);
+  const faint = releases.find(({ mass }) => mass > 0 && mass < FAINTEST * greatest.mass);
+  if (!faint) return;
+  notice(
+    `${faint.key}: it is so much smaller than ${greatest.key} that it may get too few nodes, and be smeared. ` +
+      'If it matters, give it a tracer of its own.',
+  );
+}
+
 export function prepareRelease(release: Release, around: Surroundings): { puff?: Puff; discharge?: Discharge } {
-  const { setting, outputs, diffusivity, diffusionShare } = around;
+  const { setting, time, diffusivity, diffusionShare, allowsParticles } = around;
   const { frame, duration, massUnit } = setting;
   const { start, end, key } = release;
   const mass = release.mass * massUnit;
-  if (start === end) {
+  const run = duration[1] - duration[0];
+  if (end - start < BRIEFEST * run) {
     // A point starts as wide as diffusion makes it in a small share of the time before anyone looks.
-    const unseen =
-      Math.min(...outputs.filter((time) => time > start), duration[1]) - start || duration[1] - duration[0];
-    const shape = shapeOf(
-      release,
-      around,
-      Math.min(roomAround(setting, release), Math.sqrt(4 * diffusivity * TUNING.youngestPuff * unseen)),
-    );
+    const toOutput = Math.min(...time.outputs.filter((output) => output > end), duration[1]) - end || run;
+    const unseen = time.recorded ? Math.min(toOutput, run / TUNING.recordedSteps) : toOutput;
+    const isPoint = (release.radius ?? 0) * setting.lengthUnit < LEAST_RADIUS;
+    const age = (release.shape === 'at' ? TUNING.youngestPuff : TUNING.youngestLine) * unseen;
+    const widened = Math.min(roomAround(setting, release), Math.sqrt(4 * diffusivity * age));
+    const shape = shapeOf({ ...release, start: end }, around, isPoint ? widened : 0);
     const { points: probes } = emit(setting, shape, release, mass, [start, end], [0, 1], PROBES);
-    return { puff: { time: start, width: shape.width, mass, density: productOf(shape.density, mass), probes } };
+    return { puff: { time: end, width: shape.width, mass, density: productOf(shape.density, mass), probes } };
   }
 
   const active: Interval = [start, end];
   const activeTime = end - start;
-  const length = around.allowsParticles ? Math.sqrt((diffusivity * activeTime) / TUNING.partsOfAFeed) : 0;
-  const shape = shapeOf(release, around, length / 100);
+  const length = Math.sqrt(diffusivity * partOf({ activeTime }, around.decayRate));
+  // Paths must meet it, and the last step's diffusion is far wider than this.
+  const shape = shapeOf(
+    release,
+    around,
+    allowsParticles ? length / 100 : Math.min(length / 2, roomAround(setting, release)),
+  );
   const { width } = shape;
   // Paths are more accurate for a smooth release that stands, and need many nodes for one that has edges or moves.
-  if (width < Math.min(WIDEST_DEPOSIT, (release.shape === 'at' ? 1 : TUNING.depositWidth) * length)) {
+  if (
+    allowsParticles &&
+    width < Math.min(WIDEST_DEPOSIT, (release.shape === 'at' ? 1 : TUNING.depositWidth) * length)
+  ) {
     const emitter: Emitter = {
       ...{ noun: 'release', width, active, activeTime, diffusionShare },
       emit(window, count): Emitted {
@@ -149,7 +172,7 @@ export function prepareRelease(release: Release, around: Surroundings): { puff?:
   }
   const context = { place: key, variables: ['t'] as const, parts: { a: shape.density } };
   const formula = parseFormula(`t >= ${start} && t <= ${end} ? ${mass / activeTime} * a : 0`, context);
-  const [x, y] = release.points[0];
+  const [x, y] = frame.toUser(frame.fromUser(Float64Array.from(release.points[0])));
   const feed = new Feed(formula, 'release', frame, duration, undefined, {
     ...{ noun: 'release', width, activeTime, peak: [x, y, start], isLocal: true },
     amount: Math.abs(mass) / (4 * frame.halfX * frame.halfY),
