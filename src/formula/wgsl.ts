@@ -10,17 +10,17 @@ const MOST_OFFSET = 64;
 
 type Form = string | ((a: string, b: string, c: string) => string);
 
-/** The name of a function, or the expression for given operands. */
+/** The name of a function, or the expression for given operands. || and && would branch, and many branches take minutes to compile. */
 const FORMS: Readonly<Record<Exclude<Operation, 'add' | 'subtract' | 'negate'>, Form>> = {
   multiply: (a, b) => `${a} * ${b}`,
   divide: (a, b) => `${a} / ${b}`,
-  strongProduct: (a, b) => `select(${a} * ${b}, 0f, ${a} == 0f || ${b} == 0f)`,
+  strongProduct: (a, b) => `select(${a} * ${b}, 0f, (${a} == 0f) | (${b} == 0f))`,
   power: 'formula_pow',
   less: (difference) => `f32(${difference} < 0f)`,
   atMost: (difference) => `f32(${difference} <= 0f)`,
   equal: (difference) => `f32(${difference} == 0f)`,
-  and: (a, b) => `f32(${a} != 0f && ${b} != 0f)`,
-  or: (a, b) => `f32(${a} != 0f || ${b} != 0f)`,
+  and: (a, b) => `f32((${a} != 0f) & (${b} != 0f))`,
+  or: (a, b) => `f32((${a} != 0f) | (${b} != 0f))`,
   select: (a, b, c) => `select(${c}, ${b}, ${a} != 0f)`,
   sin: 'formula_sin',
   cos: 'formula_cos',
@@ -45,7 +45,7 @@ const FORMS: Readonly<Record<Exclude<Operation, 'add' | 'subtract' | 'negate'>, 
 /** When an operation has no finite value. */
 const FAULTS: Readonly<Partial<Record<Operation, (a: string, b: string) => string>>> = {
   divide: (_, b) => `${b} == 0f`,
-  power: (a, b) => `(${a} < 0f && ${b} != floor(${b})) || (${a} == 0f && ${b} < 0f)`,
+  power: (a, b) => `((${a} < 0f) & (${b} != floor(${b}))) | ((${a} == 0f) & (${b} < 0f))`,
   log: (a) => `${a} <= 0f`,
   sqrt: (a) => `${a} < 0f`,
 };
@@ -68,7 +68,7 @@ function literal(value: number): string {
 }
 
 function anyOf(conditions: readonly (string | undefined)[]): string | undefined {
-  return [...new Set(conditions)].flatMap((condition) => (condition ? `(${condition})` : [])).join(' || ') || undefined;
+  return [...new Set(conditions)].flatMap((condition) => (condition ? `(${condition})` : [])).join(' | ') || undefined;
 }
 
 /**
@@ -136,7 +136,7 @@ class ShaderWriter {
   }
 
   private combine(a: Affine, b: Affine, sign: 1 | -1): Affine {
-    const fault = a.fault && b.fault ? this.define(`${a.fault} || ${b.fault}`) : (a.fault ?? b.fault);
+    const fault = a.fault && b.fault ? this.define(`${a.fault} | ${b.fault}`) : (a.fault ?? b.fault);
     return {
       base: remembered((origin) => a.base(origin) + sign * b.base(origin)),
       slopes: a.slopes.map((slope, k) => slope + sign * b.slopes[k]),
@@ -176,7 +176,7 @@ export function toWgsl(root: Term, name: string): FormulaShader {
     .map((term) => writer.add(term))
     .at(-1) as Affine;
   const result = writer.valueOf(sum);
-  const flag = sum.fault ? `  formula_undefined = formula_undefined || ${sum.fault};\n` : '';
+  const flag = sum.fault ? `  formula_undefined |= ${sum.fault};\n` : '';
   return {
     code: `fn ${name}(at: vec4f, slot: u32) -> f32 {\n${writer.lines.join('')}${flag}  return ${result};\n}\n`,
     constants: (origin) =>

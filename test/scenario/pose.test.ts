@@ -5,6 +5,7 @@ import { withDefaults } from '../../src/scenario/defaults.js';
 import { withSettings } from '../../src/scenario/definitions.js';
 import { atItsKey } from '../../src/scenario/explain.js';
 import { prepare } from '../../src/scenario/prepare.js';
+import { placeRelease } from '../../src/scenario/releases.js';
 import { currentsFile } from './fixtures.js';
 
 const PLAIN = { domain: { x: [0, 4], y: [0, 4] }, velocity: { x: 1, y: 0 }, time: { end: 10 } };
@@ -369,4 +370,27 @@ test('any value at any depth of the new keys is accepted or refused in one line'
       }
     }
   }
+});
+
+describe('on the whole globe', () => {
+  const ground = { domain: { x: [0, 360], y: [-80, 80] }, geographic: true };
+  const placed = async (...longitudes) => {
+    const { schedule } = await posed({ initial: 0 });
+    const release = {
+      key: 'releases[0]',
+      shape: 'path',
+      points: longitudes.map((x) => [x, 45]),
+      measure: 'mass',
+      amount: 1,
+    };
+    return placeRelease(release, ground, undefined, schedule).points.map(([x]) => x);
+  };
+
+  test('a path stays in one piece across the seam', async () => {
+    expect(await placed(-10, 10)).toEqual([350, 370]);
+  });
+
+  test('an edge that could go either way round is refused', async () => {
+    await expect(placed(350, 10)).rejects.toThrow(/path\[1\]: .* the long way round.* write 10 as 370/);
+  });
 });

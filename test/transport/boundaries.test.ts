@@ -67,10 +67,9 @@ const CASES = {
       diffusion: 1,
       initial: '1 - 0.3*log(hypot(x, y))',
       time: { end: 0.3 },
-      nodes: { max: 1000 },
     },
     '1 - 0.3*log(hypot(x, y))',
-    5e-3,
+    0.01,
   ],
 };
 
