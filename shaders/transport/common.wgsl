@@ -59,6 +59,8 @@ struct Job {
   point_set: u32,
   columns: vec4u,
   numbers: vec4f,
+  // Numbers for each of the tracers that diffuse side by side.
+  lanes: array<vec4f, 2>,
   // The first of the tracers that it works on.
   tracer: u32,
 }

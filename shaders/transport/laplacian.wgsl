@@ -61,40 +61,49 @@ fn assemble(node: u32) {
   }
 }
 
-fn laplacian_at(node: u32, name: u32) -> f32 {
-  let value = column(name, node);
-  var sum = 0.0;
+fn laplacian_at(node: u32, name: u32, value: Lanes) -> Lanes {
+  var sum = Lanes();
   for (var at = fans[node]; at < fans[node + 1u]; at++) {
-    sum += weights[at].laplacian * (column(name, tip_at(at)) - value);
+    sum += weights[at].laplacian * (lanes_at(name, tip_at(at)) - value);
   }
   return sum;
 }
 
 fn defect_gradients(node: u32) {
-  let value = column(HALFWAY, node);
-  var sums = vec3f();
+  let value = lanes_at(HALFWAY, node);
+  var along_x = Lanes();
+  var along_y = Lanes();
+  var rate = Lanes();
   for (var at = fans[node]; at < fans[node + 1u]; at++) {
-    sums += vec3f(weights[at].gradient, weights[at].laplacian) * (column(HALFWAY, tip_at(at)) - value);
+    let rise = lanes_at(HALFWAY, tip_at(at)) - value;
+    let gradient = weights[at].gradient;
+    along_x += gradient.x * rise;
+    along_y += gradient.y * rise;
+    rate += weights[at].laplacian * rise;
   }
-  set_column_pair(GRADIENT, node, sums.xy);
-  set_column(RATE, node, sums.z);
+  set_lanes(SLOPE_X, node, along_x);
+  set_lanes(SLOPE_Y, node, along_y);
+  set_lanes(RATE, node, rate);
 }
 
 fn defect_bends(node: u32) {
-  let gradient = column_pair(GRADIENT, node);
-  var sum = 0.0;
+  let along_x = lanes_at(SLOPE_X, node);
+  let along_y = lanes_at(SLOPE_Y, node);
+  var sum = Lanes();
   for (var at = fans[node]; at < fans[node + 1u]; at++) {
-    sum += dot(weights[at].bend, column_pair(GRADIENT, tip_at(at)) - gradient);
+    let bend = weights[at].bend;
+    let tip = tip_at(at);
+    sum += bend.x * (lanes_at(SLOPE_X, tip) - along_x) + bend.y * (lanes_at(SLOPE_Y, tip) - along_y);
   }
-  set_column(DEFECT, node, sum);
-  set_column(RATE, node, column(RATE, node) + sum);
+  set_lanes(DEFECT, node, sum);
+  set_lanes(RATE, node, lanes_at(RATE, node) + sum);
 }
 
 fn defect_moments(node: u32) {
-  let rate = column(RATE, node);
-  var sum = 0.0;
+  let rate = lanes_at(RATE, node);
+  var sum = Lanes();
   for (var at = fans[node]; at < fans[node + 1u]; at++) {
-    sum += weights[at].unlump * (column(RATE, tip_at(at)) - rate);
+    sum += weights[at].unlump * (lanes_at(RATE, tip_at(at)) - rate);
   }
-  set_column(DEFECT, node, column(DEFECT, node) + sum);
+  set_lanes(DEFECT, node, lanes_at(DEFECT, node) + sum);
 }

@@ -55,9 +55,9 @@ export const TUNING = {
 
   // Shores.
 
-  /** Nodes on a shore are at least this many target spacings apart, and at most twice that. */
+  /** Nodes on a shore are at least this many target spacings apart, and at most twice that. Not varied. */
   shoreSpacing: 0.8,
-  /** Others keep this many away from it, and new ones a little more, lest they be removed again. */
+  /** Others keep this many away from it, and new ones a little more, lest they be removed again. Not varied. */
   shoreMargin: 0.45,
   shoreClearance: 0.55,
 
@@ -92,7 +92,7 @@ export const TUNING = {
   /** A reaction's rate times the step that it chooses under diffusion. The front has 0.26% at 1, and 0.024% at 0.06. */
   reactionPerStep: 0.25,
 
-  /** With stations or maps, the fewest steps that it chooses, and those in which a feature passes a place. */
+  /** With stations or maps, the fewest steps that it chooses, and those in which a feature passes a place. Not varied. */
   recordedSteps: 128,
   recordsInAWidth: 4,
 
@@ -123,9 +123,9 @@ export const TUNING = {
   partsOfAFeed: 64,
   /** Earlier ones, and those at a wall, are this many to the next output. The outfall has 0.57% at 2, the settling 1.3%. */
   partsToAnOutput: 8,
-  /** Under a faster decay, its rate times those last steps. */
+  /** Under a faster decay, its rate times those last steps. A flux side has 1.7% at this, and 24% at 1.4. */
   decayPerStep: 1 / 16,
-  /** The field forgets what came this many times the inverse of that rate before. */
+  /** The field forgets what came this many times the inverse of that rate before. That side has 1.6% at 8, with 8 parts. */
   memory: 6,
   /** Within that time the steps are this many to the next output. */
   partsUnderDecay: 4,
@@ -142,18 +142,18 @@ export const TUNING = {
   /** The default least spacing is at most a feed's width over this. The mass of a disc is up to 1% off at 16. */
   spacingsAcrossAFeed: 40,
 
-  /** A point that is released at once starts with this share of the spread that it has at the next output. */
+  /** A point that is released at once starts with this share of the spread that it has at the next output. Not varied. */
   youngestPuff: 1e-3,
   /** A line needs far more nodes for its width. One of 0.6 on 1,500 nodes has 7% at 1e-3. */
   youngestLine: 1e-2,
 
   // Amounts, and several tracers.
 
-  /** What crosses the boundary is known this many times worse, for each unit of mass, than the field. */
+  /** What crosses the boundary is known this many times worse, for each unit of mass, than the field. Not varied. */
   crossingDoubt: 10,
-  /** A reacting field is corrected by at most this share of itself at a visit. */
+  /** A reacting field is corrected by at most this share of itself at a visit. Not varied. */
   mostRestored: 0.02,
-  /** A tracer is resolved until it has fallen to this share of its greatest size. */
+  /** A tracer is resolved until it has fallen to this share of its greatest size. Not varied. */
   faintestShare: 1e-6,
 
   // Sides.
@@ -167,9 +167,9 @@ export const TUNING = {
   /** Or speed^2 step / diffusion may be this. The settling has 1.9% at 0.8. */
   wallPeclet: 0.2,
 
-  /** A side with a flux lets the flow in if speed^2 run / diffusion exceeds this. As a wall it would take too many steps. */
+  /** A side with a flux lets the flow in if speed^2 run / diffusion exceeds this. As a wall it would take too many steps. Not varied. */
   rushingPeclet: 100,
-  /** What is put on the boundary is spread over this many of a step's diffusion lengths. */
+  /** What is put on the boundary is spread over this many of a step's diffusion lengths. Not varied. */
   softening: 1,
 
   // The tail of a front, in shares of the field's scale.

@@ -16,13 +16,28 @@ function inTurn<Name extends string>(widths: Record<Name, number>): Record<Name,
 
 type Column = 'VALUE' | 'HELD' | 'EXCHANGED' | 'WEIGHT' | 'PLACE' | 'TRIANGLE' | 'SHIFT' | 'HAS_LEFT' | Scratch;
 type Scratch =
-  'EVEN_TERM' | 'ODD_TERM' | 'HALFWAY' | 'ROUGH' | 'GRADIENT' | 'DEFECT' | 'RATE' | 'SHARE' | 'MASS' | 'COLUMN_COUNT';
+  | 'EVEN_TERM'
+  | 'ODD_TERM'
+  | 'HALFWAY'
+  | 'ROUGH'
+  | 'SLOPE_X'
+  | 'SLOPE_Y'
+  | 'DEFECT'
+  | 'RATE'
+  | 'SHARE'
+  | 'MASS'
+  | 'COLUMN_COUNT';
 
 export interface Layout {
   /** Columns with a number for each node. The host fills those before EVEN_TERM. */
   readonly columns: Readonly<Record<Column, number>>;
   /** Sections of rows. The points that the host gives are read again after their feet are found, so they stand apart. */
   readonly sections: Readonly<Record<'GIVEN' | 'DEPARTURES' | 'FEET' | 'RESULTS' | 'SUMS', number>>;
+}
+
+/** The tracers that may diffuse side by side. */
+export function laneCount({ tracers, laplacianStencil }: Model): number {
+  return tracers.length > 1 && !laplacianStencil ? 4 : 1;
 }
 
 export function layoutOf(model: Model): Layout {
@@ -37,16 +52,10 @@ export function layoutOf(model: Model): Layout {
     SHIFT: 2,
     HAS_LEFT: 1,
   };
+  const lanes = laneCount(model);
   const scratch = {
-    EVEN_TERM: 1,
-    ODD_TERM: 1,
-    HALFWAY: 1,
-    ROUGH: 1,
-    GRADIENT: 2,
-    DEFECT: 1,
-    RATE: 1,
-    SHARE: 1,
-    MASS: 1,
+    ...{ EVEN_TERM: lanes, ODD_TERM: lanes, HALFWAY: lanes, ROUGH: lanes },
+    ...{ SLOPE_X: lanes, SLOPE_Y: lanes, DEFECT: lanes, RATE: lanes, SHARE: 1, MASS: 1 },
   };
   return {
     columns: inTurn({ ...kept, ...scratch, COLUMN_COUNT: 0 }),

@@ -21,6 +21,7 @@ export interface Job {
   readonly pointSet?: number;
   readonly columns?: readonly number[];
   readonly numbers?: readonly number[];
+  readonly lanes?: readonly (readonly number[])[];
 }
 
 type Slice = readonly [job: Job, first: number, count: number];
@@ -130,11 +131,12 @@ export class Passes {
     let pass: GPUComputePassEncoder | undefined;
     for (const [
       i,
-      [{ kernel, taken = 0, tracer = 0, pointSet = 0, columns = [], numbers = [] }, first, count],
+      [{ kernel, taken = 0, tracer = 0, pointSet = 0, columns = [], numbers = [], lanes = [] }, first, count],
     ] of slices.entries()) {
       words.set([first, count, taken, pointSet, ...columns], (i * JOB_BYTES) / 4);
       reals.set(numbers, (i * JOB_BYTES) / 4 + 8);
-      words[(i * JOB_BYTES) / 4 + 12] = tracer;
+      for (const [k, own] of lanes.entries()) reals.set(own, (i * JOB_BYTES) / 4 + 12 + 4 * k);
+      words[(i * JOB_BYTES) / 4 + 20] = tracer;
       if (!pass || (clock && PHASES[kernel] !== phases.at(-1))) {
         pass?.end();
         const index = 2 * (phases.push(PHASES[kernel]) - 1);

@@ -1,13 +1,15 @@
 import type { StencilSpec } from '../../stencil.js';
 import { stencilCost } from '../../stencil-program.js';
 import { changesOnPaths, type Diffusion, type Model, pathGroups, sharesLaplacian, type TimeSpan } from '../types.js';
-import { type Layout, layoutOf, POINT_SETS } from './layout.js';
+import { type Layout, laneCount, layoutOf, POINT_SETS } from './layout.js';
 import type { Job } from './passes.js';
 import type { Kernel } from './shaders.js';
 
 /** Operations of a stencil's solve that take about as long as a Runge-Kutta step. */
 const OPERATIONS_IN_A_STEP = 200;
 const SCAN_COST = 16;
+
+type Series = 'half' | 'whole' | 'mean';
 
 /** The kernels that take a field through a span, in the order of cpu/resident.ts. */
 export class KernelSchedule {
@@ -99,11 +101,17 @@ export class KernelSchedule {
   }
 
   private diffuseAll(): Job[][] {
-    return this.span.tracers.map(({ diffusion }, tracer) =>
-      diffusion
-        ? [...this.assemble(tracer, diffusion[this.taken]), ...this.diffuse(tracer, diffusion[this.taken])]
-        : [],
-    );
+    const { model, span, taken } = this;
+    const groups: { readonly tracer: number; readonly lanes: Diffusion[] }[] = [];
+    for (const [tracer, own] of span.tracers.entries()) {
+      const [diffusion, last] = [own.diffusion?.[taken], groups.at(-1)];
+      if (!diffusion) continue;
+      const hasRoom = last && last.tracer + last.lanes.length === tracer && last.lanes.length < laneCount(model);
+      if (hasRoom && sharesLaplacian(model, span, { ...last, diffusion: last.lanes[0] }, { tracer, diffusion }))
+        last.lanes.push(diffusion);
+      else groups.push({ tracer, lanes: [diffusion] });
+    }
+    return groups.map(({ tracer, lanes }) => [...this.assemble(tracer, lanes[0]), ...this.diffuse(tracer, lanes)]);
   }
 
   private assemble(tracer: number, diffusion: Diffusion): Job[] {
@@ -117,7 +125,9 @@ export class KernelSchedule {
     ];
   }
 
-  private diffuse(tracer: number, { spread, spectralRadius, half, whole, mean, explicitSteps }: Diffusion): Job[] {
+  /** For a tracer and those that follow it, one in each lane. */
+  private diffuse(tracer: number, lanes: readonly Diffusion[]): Job[] {
+    const [{ spread, explicitSteps }] = lanes;
     const { laplacianStencil } = this.model;
     const { VALUE, HALFWAY, DEFECT } = this.columns;
     if (laplacianStencil) {
@@ -127,29 +137,27 @@ export class KernelSchedule {
         this.changeValues(this.onNodes('diffuse_explicitly', { tracer, numbers: [spread / explicitSteps] })),
       ]).flat();
     }
+    const smoothing = this.chebyshevSums(tracer, DEFECT, lanes, 'mean', 'mean');
+    const columns = [smoothing.length > 0 ? HALFWAY : DEFECT, lanes.length];
+    for (const lane of lanes.keys()) this.current.delete(tracer + lane);
     return [
-      ...this.chebyshevSums(tracer, VALUE + tracer, spectralRadius, half, whole),
+      ...this.chebyshevSums(tracer, VALUE + tracer, lanes, 'half', 'whole'),
       ...(['defect_gradients', 'defect_bends', 'defect_moments'] as const).map((kernel) => this.onNodes(kernel)),
-      ...this.chebyshevSums(tracer, DEFECT, spectralRadius, mean, mean),
-      this.changeValues(
-        this.onNodes('diffuse', { tracer, columns: [mean.length > 1 ? HALFWAY : DEFECT], numbers: [spread] }),
-      ),
+      ...smoothing,
+      this.changeValues(this.onNodes('diffuse', { tracer, columns, lanes: [lanes.map((own) => own.spread)] })),
     ];
   }
 
-  private chebyshevSums(
-    tracer: number,
-    start: number,
-    spectralRadius: number,
-    first: Float64Array,
-    second: Float64Array,
-  ): Job[] {
-    const term = (k: number): number => (k <= 0 ? start : this.columns.EVEN_TERM + (k % 2));
-    return Array.from({ length: second.length - 1 }, (_, before) => {
+  private chebyshevSums(tracer: number, start: number, diffusions: readonly Diffusion[], ...series: Series[]): Job[] {
+    const { EVEN_TERM, ODD_TERM } = this.columns;
+    const term = (k: number): number => (k <= 0 ? start : k % 2 ? ODD_TERM : EVEN_TERM);
+    const length = Math.max(...diffusions.map((own) => own[series[1]].length));
+    return Array.from({ length: length - 1 }, (_, before) => {
       const k = before + 1;
-      const numbers = [(k === 1 ? 2 : 4) / spectralRadius, first[k] ?? 0, second[k], Number(k === 1)];
+      const numbers = [(k === 1 ? 2 : 4) / diffusions[0].spectralRadius, Number(k === 1)];
+      const lanes = series.map((name) => diffusions.map((own) => own[name][k] ?? 0));
       const columns = [start, term(k - 1), term(k - 2), term(k)];
-      return this.onNodes('chebyshev_sums', { tracer, columns, numbers, cost: 0.25 });
+      return this.onNodes('chebyshev_sums', { tracer, columns, numbers, lanes, cost: 0.25 * laneCount(this.model) });
     });
   }
 }

@@ -9,6 +9,7 @@ import diffusion from '../../../../shaders/transport/diffusion.wgsl?raw';
 import diffusionShare from '../../../../shaders/transport/diffusion-share.wgsl?raw';
 import exponentialStep from '../../../../shaders/transport/exponential-step.wgsl?raw';
 import formulaFlow from '../../../../shaders/transport/formula-flow.wgsl?raw';
+import fourLanes from '../../../../shaders/transport/four-lanes.wgsl?raw';
 import grid from '../../../../shaders/transport/grid.wgsl?raw';
 import gridFlow from '../../../../shaders/transport/grid-flow.wgsl?raw';
 import inflow from '../../../../shaders/transport/inflow.wgsl?raw';
@@ -16,6 +17,7 @@ import interpolate from '../../../../shaders/transport/interpolate.wgsl?raw';
 import laplacian from '../../../../shaders/transport/laplacian.wgsl?raw';
 import limiterFunctions from '../../../../shaders/transport/limiter.wgsl?raw';
 import mesh from '../../../../shaders/transport/mesh.wgsl?raw';
+import oneLane from '../../../../shaders/transport/one-lane.wgsl?raw';
 import rosenbrockStep from '../../../../shaders/transport/rosenbrock-step.wgsl?raw';
 import sample from '../../../../shaders/transport/sample.wgsl?raw';
 import shore from '../../../../shaders/transport/shore.wgsl?raw';
@@ -43,6 +45,7 @@ import {
   CONSTANT_ROWS,
   FAULT_WEIGHTS,
   INFLOW_INTERVALS,
+  laneCount,
   layoutOf,
   MOST_TRACERS,
   OUTCOMES,
@@ -149,7 +152,7 @@ function partsOf(kernel: Kernel, model: Model, formulas: ShaderFormulas): string
     case 'boundary_flux':
       return [follows, ...velocityParts(model, formulas), sums, boundaryFlux];
     default:
-      return [constants({ FOLLOWS: false }), sums, laplacian, diffusion];
+      return [constants({ FOLLOWS: false }), sums, laneCount(model) > 1 ? fourLanes : oneLane, laplacian, diffusion];
   }
 }
 
