@@ -130,7 +130,7 @@ function boundaryOf(formula: FormulaSchema): Schema {
   });
 }
 
-function velocityOf(formula: FormulaSchema): Schema {
+function velocitySchema(formula: FormulaSchema): Schema {
   const forms = [
     section({ x: formula('x, y, t'), y: formula('x, y, t'), scale }),
     section({ stream: required(formula('x, y, t'), 'psi, for the velocity (-psi_y, psi_x)'), scale }),
@@ -187,7 +187,7 @@ function scenarioWith(extra: Schema[]): Schema {
       }),
       'The rectangle; needed unless a velocity file gives it',
     ),
-    velocity: optional(velocityOf(formula), 'The flow that carries u; a list is summed'),
+    velocity: optional(velocitySchema(formula), 'The flow that carries u; a list is summed'),
     form: optional(choice(['advective', 'conservative']), 'v . grad u or div(v u); conservative with releases'),
     depth: optional(constant, 'The thickness that a release mixes over'),
     ...tracerKeys(formula),
