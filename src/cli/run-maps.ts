@@ -3,6 +3,7 @@ import type { NetcdfAttributes, Patch } from '../io/netcdf-writer.js';
 import { colourRange } from '../io/picture/colour-range.js';
 import { encodeMap, type MapOptions } from '../io/picture/index.js';
 import { sampleOnGrid } from '../scenario/grid.js';
+import { type MapKind, mapKinds } from '../scenario/observations.js';
 import type { PosedTracer } from '../scenario/pose.js';
 import type { ScenarioSimulation } from '../scenario/simulation.js';
 import { replaceFile } from './files.js';
@@ -11,13 +12,8 @@ import { fileStems, mapBase, pictureTitle, timeAxisOf, timeUnitsOf, withUnits } 
 import { rounded } from './run-summary.js';
 
 const STATISTICS = { max: 'maximum', mean: 'mean' } as const;
-type Kind = keyof typeof STATISTICS | 'arrival';
 
-function kindsOf({ setup: { maps } }: ScenarioSimulation): Kind[] {
-  return (['max', 'mean', 'arrival'] as const).filter((kind) => maps[kind] !== false && maps[kind] !== undefined);
-}
-
-function meaning({ setup }: ScenarioSimulation, { name, units }: PosedTracer, kind: Kind): string {
+function meaning({ setup }: ScenarioSimulation, { name, units }: PosedTracer, kind: MapKind): string {
   if (kind !== 'arrival') return `${STATISTICS[kind]} of ${name} over the run`;
   return `arrival of ${name} at ${rounded(setup.maps.arrival ?? 0, 6)}${units ? ` ${units}` : ''}`;
 }
@@ -26,7 +22,7 @@ function meaning({ setup }: ScenarioSimulation, { name, units }: PosedTracer, ki
 export function mapVariables(simulation: ScenarioSimulation): Record<string, NetcdfAttributes> {
   const { tracers, maps } = simulation.setup;
   const variables = tracers.flatMap((tracer) =>
-    kindsOf(simulation).map((kind) => {
+    mapKinds(simulation.setup.maps).map((kind) => {
       const own =
         kind === 'arrival'
           ? { ...timeUnitsOf(simulation), threshold: maps.arrival }
@@ -41,7 +37,7 @@ export function mapVariables(simulation: ScenarioSimulation): Record<string, Net
 export function mapPatches(simulation: ScenarioSimulation, file: FieldFile): Patch[] {
   return simulation.tracers.flatMap((name) => {
     const maps = simulation.maps(name);
-    return kindsOf(simulation).map((kind) => file.map(`${name}_${kind}`, maps[kind] as Float64Array));
+    return mapKinds(simulation.setup.maps).map((kind) => file.map(`${name}_${kind}`, maps[kind] as Float64Array));
   });
 }
 
@@ -61,7 +57,7 @@ export async function writeMapPictures(simulation: ScenarioSimulation, folder: R
   const stems = fileStems(simulation, 'map');
   for (const [k, tracer] of simulation.setup.tracers.entries()) {
     const maps = simulation.maps(tracer.name);
-    for (const kind of kindsOf(simulation)) {
+    for (const kind of mapKinds(simulation.setup.maps)) {
       const values = maps[kind] as Float64Array;
       const layer =
         kind === 'arrival'

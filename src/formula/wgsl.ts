@@ -10,7 +10,10 @@ const MOST_OFFSET = 64;
 
 type Form = string | ((a: string, b: string, c: string) => string);
 
-/** The name of a function, or the expression for given operands. || and && would branch, and many branches take minutes to compile. */
+/**
+ * The name of a function, or the expression for given operands. None has || or &&, since those branch, and many branches
+ * take minutes to compile.
+ */
 const FORMS: Readonly<Record<Exclude<Operation, 'add' | 'subtract' | 'negate'>, Form>> = {
   multiply: (a, b) => `${a} * ${b}`,
   divide: (a, b) => `${a} / ${b}`,

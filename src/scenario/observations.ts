@@ -40,8 +40,15 @@ export function compileObservations({ output = {}, tracers = {} }: Scenario, def
   };
 }
 
+export type MapKind = keyof Observations['maps'];
+
+/** The maps that are asked for. A threshold of arrival may be 0. */
+export function mapKinds(maps: Observations['maps']): MapKind[] {
+  return (['max', 'mean', 'arrival'] as const).filter((kind) => maps[kind] !== false && maps[kind] !== undefined);
+}
+
 export function isAnyRecorded({ stations, maps }: Observations): boolean {
-  return Object.keys(stations).length > 0 || maps.max || maps.mean || maps.arrival !== undefined;
+  return Object.keys(stations).length > 0 || mapKinds(maps).length > 0;
 }
 
 export function placeStations(stations: Observations['stations'], ground: Ground): Observations['stations'] {

@@ -1,3 +1,4 @@
+import { pointAlong, sharesAlong } from '../geometry/polyline.js';
 import type { Point } from '../transport/problem.js';
 
 /** Twice the signed area of a triangle. */
@@ -44,21 +45,8 @@ export function crossingEdges(corners: readonly Point[]): [Point, Point] | undef
 
 /** The part of a path between two fractions of its length. `shrink` is the length of a unit of x in units of y. */
 export function partOfPath(points: readonly Point[], from: number, to: number, shrink: number): readonly Point[] {
-  const distances = [0];
-  for (let k = 1; k < points.length; k++) {
-    distances.push(
-      distances[k - 1] + Math.hypot(shrink * (points[k][0] - points[k - 1][0]), points[k][1] - points[k - 1][1]),
-    );
-  }
-  const length = distances[points.length - 1];
-  if (length === 0 || (from === 0 && to === 1)) return points;
-  const pointAt = (distance: number): Point => {
-    const k = distances.findIndex((reached) => reached >= distance);
-    if (k === 0) return points[0];
-    const share = (distance - distances[k - 1]) / (distances[k] - distances[k - 1]);
-    const [[ax, ay], [bx, by]] = [points[k - 1], points[k]];
-    return [ax + share * (bx - ax), ay + share * (by - ay)];
-  };
-  const inner = points.filter((_, k) => distances[k] > from * length && distances[k] < to * length);
-  return [pointAt(from * length), ...inner, pointAt(to * length)];
+  const shares = sharesAlong(points, () => shrink);
+  if (shares.at(-1) === 0 || (from === 0 && to === 1)) return points;
+  const inner = points.filter((_, k) => shares[k] > from && shares[k] < to);
+  return [pointAlong(points, shares, from), ...inner, pointAlong(points, shares, to)];
 }

@@ -103,7 +103,7 @@ export class ScenarioSimulation implements Simulation {
 
   /** Takes as many steps as the nodes last, unless stations or maps must see each. It stops at each output time. */
   stride(): Promise<void> {
-    if (this.recorder.needsEveryStep) return this.step();
+    if (this.setup.problem.time.recorded) return this.step();
     return this.inTurn(async () => {
       if (!this.done) await this.solver.advance(this.setup.schedule.timetable);
     });

@@ -1,4 +1,5 @@
 import type { Domain } from '../../geometry/domain.js';
+import { fractionalIndex } from '../../geometry/grid-axis.js';
 import type { VelocityGrid } from '../../geometry/velocity-grid.js';
 import { RADIANS_PER_DEGREE } from './direction.js';
 
@@ -13,13 +14,7 @@ export interface Patch {
 const TRACING_STEPS = 48;
 
 function nearestIndex(axis: Float64Array, value: number): number {
-  let [low, high] = [0, axis.length - 1];
-  while (high - low > 1) {
-    const middle = (low + high) >> 1;
-    if (axis[middle] <= value) low = middle;
-    else high = middle;
-  }
-  return value - axis[low] < axis[high] - value ? low : high;
+  return Math.round(fractionalIndex(axis, value));
 }
 
 /** From the nearest point of an axis to its neighbour. */

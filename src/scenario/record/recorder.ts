@@ -2,6 +2,7 @@ import { finiteRange } from '../../geometry/range.js';
 import { cellCentres } from '../../io/grid-file.js';
 import type { SolverState, TransportSolver } from '../../transport/solver-types.js';
 import { sampleOnGrid } from '../grid.js';
+import { mapKinds } from '../observations.js';
 import type { Setup } from '../prepare.js';
 import type { GridField, RunMaps, StationSeries } from '../simulation-types.js';
 import type { Snapshot } from '../snapshot.js';
@@ -31,14 +32,10 @@ export class Recorder {
   ) {
     const { stations, maps, tracers } = setup;
     this.hasStations = Object.keys(stations).length > 0;
-    this.hasMaps = maps.max || maps.mean || maps.arrival !== undefined;
+    this.hasMaps = mapKinds(maps).length > 0;
     this.log = new StationLog(setup);
     this.greatest = new Float64Array(tracers.length);
     this.leaps = new Float64Array(tracers.length);
-  }
-
-  get needsEveryStep(): boolean {
-    return this.hasStations || this.hasMaps;
   }
 
   /** Takes in the solver's field, which must be complete. Nothing changes unless all of it can be read. */

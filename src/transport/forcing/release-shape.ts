@@ -1,6 +1,7 @@
 import type { Formula } from '../../formula/formula.js';
 import { parseFormula, sumOf } from '../../formula/parse.js';
 import type { Interval } from '../../geometry/domain.js';
+import { pointAlong, sharesAlong } from '../../geometry/polyline.js';
 import { rangeOf } from '../../geometry/range.js';
 import type { Setting } from '../equation.js';
 import type { Point, Release } from '../problem.js';
@@ -122,30 +123,12 @@ function wetIntegral(setting: Setting, [x, y]: Point, radius: number): number {
   return (sum * (xs[1] - xs[0]) * (ys[1] - ys[0])) / CELLS ** 2 || Math.PI * radius ** 2;
 }
 
-/** The share of a path's length at each of its points, in the frame. */
-export function sharesAlong({ frame }: Setting, points: readonly Point[]): number[] {
-  let gone = 0;
-  const lengths = points.map(([x, y], i) => {
-    const [lastX, lastY] = points[Math.max(0, i - 1)];
-    gone += Math.hypot((x - lastX) * frame.widthAt((y + lastY) / 2), y - lastY);
-    return gone;
-  });
-  return lengths.map((length) => length / gone || 0);
-}
-
-export function pointAlong(points: readonly Point[], shares: readonly number[], share: number): Point {
-  const to = shares.findIndex((own) => own > share);
-  if (to <= 0) return points[to < 0 ? points.length - 1 : 0];
-  const part = (share - shares[to - 1]) / (shares[to] - shares[to - 1]);
-  return [between(points[to - 1][0], points[to][0], part), between(points[to - 1][1], points[to][1], part)];
-}
-
 /** A Gaussian that stands, moves evenly along a path, or if it comes at once lies all along it. */
 export function gaussianShape(setting: Setting, release: Release, radius: number): Shape {
   const { frame } = setting;
   const { key: place, start, end } = release;
   const points = inFrame(setting, release.points);
-  const shares = sharesAlong(setting, points);
+  const shares = sharesAlong(points, (y) => frame.widthAt(y));
   const moves = shares.at(-1) === 1;
   const parse = (text: string, parts = {}): Formula => parseFormula(text, { place, variables: ['x', 'y', 't'], parts });
   /** Linear between these values, at these shares of the time. */
