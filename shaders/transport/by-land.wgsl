@@ -7,10 +7,11 @@ fn wet_triangle(triangle: i32, point: vec2f) -> i32 {
   for (var side = 0; side < 3 && u32(ids.w) == DRY; side++) {
     let twin = twins_of(triangle)[side];
     let beyond = corners_of(max(twin, 0));
-    let start = nodes[ids[side]].point;
-    let along = nodes[ids[(side + 1) % 3]].point - start;
+    let chart = chart_on(site_of(u32(ids[side])));
+    let along = offset_to(chart, site_of(u32(ids[(side + 1) % 3])));
+    let offset = offset_to_point(chart, point);
     let squared = max(dot(along, along), 1e-30);
-    let miss = point - start - saturate(dot(point - start, along) / squared) * along;
+    let miss = offset - saturate(dot(offset, along) / squared) * along;
     let gap = dot(miss, miss) / squared;
     if (twin >= 0 && beyond.w == 0 && gap < least && !separates(point, nodes[beyond[((twin & 3) + 2) % 3]].point)) {
       found = twin & ~3;
@@ -23,7 +24,7 @@ fn wet_triangle(triangle: i32, point: vec2f) -> i32 {
 // A node's value times its weight, and the weight, which is 0 beyond land.
 fn share_of(id: u32, point: vec2f) -> vec2f {
   let node = node_at(id);
-  let offset = node.point - point;
+  let offset = offset_to(chart_at(point), site_of(id));
   return vec2f(node.value, 1.0) * select(1.0 / (dot(offset, offset) + 1e-20), 0.0, separates(point, node.point));
 }
 

@@ -14,8 +14,16 @@ fn is_land(point: vec2f) -> bool {
   return land_at(vec2u(grid_indices(point) + 0.5));
 }
 
+// On the sphere a line goes the short way round.
+fn separates(start: vec2f, end: vec2f) -> bool {
+  let wraps = IS_SPHERE && abs(end.x - start.x) > 0.5;
+  let seam = 0.5 * sign(start.x);
+  let height = mix(start.y, end.y, abs(seam - start.x) / max(1e-20, abs(end.x + 2.0 * seam - start.x)));
+  return blocks(start, select(end, vec2f(seam, height), wraps)) || (wraps && blocks(vec2f(-seam, height), end));
+}
+
 // Looks at each place where a segment crosses a column, a row or a diagonal.
-fn separates(a_point: vec2f, b_point: vec2f) -> bool {
+fn blocks(a_point: vec2f, b_point: vec2f) -> bool {
   let start = grid_indices(a_point);
   let end = grid_indices(b_point);
   let starts = vec4f(start, start.x - start.y, start.x + start.y);

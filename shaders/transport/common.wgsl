@@ -21,10 +21,12 @@ struct Span {
   periodic: vec2f,
   open_below: vec2f,
   open_above: vec2f,
+  // The period of each axis across which stencils reach, or 0.
+  periods: vec2f,
   // Formulas take a point as (point - origin) / scale.
   origin: vec2f,
   scale: vec2f,
-  // The latitude at y = 0 and its rate, in radians; the width of a unit of x on the equator. All 0 on a plane.
+  // The latitude at y = 0 and its rate, in radians; the width of a unit of x on the equator. All 0 but in a window.
   latitude: vec2f,
   equator_width: f32,
   step: f32,
@@ -46,6 +48,8 @@ struct Span {
   shore_size: vec2u,
   shore_at: u32,
   quadrature_count: u32,
+  // Where the triangles begin in `mesh` that are joined across those axes.
+  joined_at: u32,
   @align(16) tracers: array<Tracer, MOST_TRACERS>,
   constants: array<vec4f, CONSTANT_ROWS>,
 }
@@ -69,14 +73,6 @@ struct Node {
   point: vec2f,
   value: f32,
   bulge: f32,
-}
-
-// A spoke's weights in the Laplacian and in its defect.
-struct Weights {
-  gradient: vec2f,
-  bend: vec2f,
-  laplacian: f32,
-  unlump: f32,
 }
 
 @group(0) @binding(0) var<uniform> span: Span;
@@ -220,7 +216,7 @@ fn is_moderate(numbers: vec3f) -> bool {
   return all((bitcast<vec3u>(numbers) & vec3u(0x7f800000u)) < vec3u(0x7b000000u));
 }
 
-// The true length of a unit along x, and its derivative by y.
+// The true length of a chart's unit along x, and its derivative by y.
 fn width_at(y: f32) -> vec2f {
   if (span.equator_width == 0.0) {
     return vec2f(1.0, 0.0);

@@ -8,6 +8,13 @@ fn record_at(point: u32, moment: Place) -> vec2f {
   return before + moment.share * (vec2f(table(late), table(late + 1u)) - before);
 }
 
+// Turns a vector by a small angle.
+fn turn(vector: vec2f, angle: f32) -> vec2f {
+  let tangent = angle * (0.5 + angle * angle / 24.0);
+  let sine = 2.0 * tangent / (1.0 + tangent * tangent);
+  return select(vector, (1.0 - tangent * sine) * vector + sine * vec2f(-vector.y, vector.x), IS_SPHERE);
+}
+
 // The velocity, and the divergence of the grid's own part.
 fn velocity_at(point: vec2f, time: f32, with_divergence: bool) -> vec3f {
   let width = span.grid_size.x;
@@ -22,10 +29,14 @@ fn velocity_at(point: vec2f, time: f32, with_divergence: bool) -> vec3f {
   let dam = cell_byte(cell) >> 1u;
   let both = select(select(p * q, max(0.0, p + q - 1.0), dam == FALLING_DAM), min(p, q), dam == RISING_DAM);
   let shares = vec4f(1.0 - p - q + both, p - both, q - both, both);
-  let a = record_at(cell, moment);
-  let b = record_at(cell + 1u, moment);
-  let c = record_at(cell + width, moment);
-  let d = record_at(cell + width + 1u, moment);
+  var angles = vec2f();
+  if (IS_SPHERE) {
+    angles = vec2f(-p, 1.0 - p) * (TURN * column.gap * formula_sin(TURN * point.y));
+  }
+  let a = turn(record_at(cell, moment), angles.x);
+  let b = turn(record_at(cell + 1u, moment), angles.y);
+  let c = turn(record_at(cell + width, moment), angles.x);
+  let d = turn(record_at(cell + width + 1u, moment), angles.y);
   let moving = vec4f(vec4(any(a != vec2f()), any(b != vec2f()), any(c != vec2f()), any(d != vec2f())));
   let velocity = mat4x2f(a, b, c, d) * shares;
   let flows = f32(dot(shares, moving) >= ASHORE);
@@ -46,5 +57,5 @@ fn velocity_at(point: vec2f, time: f32, with_divergence: bool) -> vec3f {
   let along_x = mix(b.x - a.x, d.x - c.x, both_by.x) / column.gap + velocity.y * narrowing.y;
   let along_y = mix(c.y - a.y, d.y - b.y, both_by.y) / row.gap;
   let sum = free * (flows * velocity + added);
-  return span.per_metre * vec3f(sum.x / narrowing.x, sum.y, flows * (along_x / narrowing.x + along_y));
+  return span.per_metre * vec3f(sum.x / narrowing.x, sum.y, flows * (along_x / (narrowing.x * narrowing_at(point.y)) + along_y));
 }

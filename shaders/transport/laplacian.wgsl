@@ -1,5 +1,7 @@
 // The Laplacian of linear elements, and its defect. cpu/laplacian.ts is its twin, and explains the method.
 
+const LAST_AXIS = select(1, 2, IS_SPHERE);
+
 // A wedge's spokes, its parts of their weights, twice its true area and twice that in the frame. All are 0 unless it is
 // whole; `mass` counts if land divides it too.
 struct Wedge {
@@ -13,21 +15,32 @@ struct Wedge {
 
 fn wedge_at(node: u32, at: u32) -> Wedge {
   let spoke = spoke_at(at);
-  let hub = column_pair(PLACE, spoke.hub);
-  let first = column_pair(PLACE, spoke.tip);
-  let second = column_pair(PLACE, tip_after(node, at));
+  let hub = place_of(spoke.hub);
+  let first = place_of(spoke.tip);
+  let second = place_of(tip_after(node, at));
+  let chart = chart_on(hub);
+  let a = offset_to(chart, first);
+  let b = offset_to(chart, second);
   let metric = vec2f((width_at(hub.y).x + width_at(first.y).x + width_at(second.y).x) / 3.0, 1.0);
-  let a = (first - hub) * metric;
-  let b = (second - hub) * metric;
-  let twice = max(abs(cross_of(a, b)), 2.0 * SLIVER * (dot(a, a) + dot(b, b - a)) + 1e-30);
+  let sizes = measure(a * metric, b * metric);
+  let twice = max(abs(sizes.w), 2.0 * SLIVER * (sizes.x + sizes.y - sizes.z) + 1e-30);
   let whole = f32(spoke.wedge == WEDGE);
   var share = 1.0;
   if (job.numbers.y != 0.0) {
     share = (column(SHARE, spoke.hub) + column(SHARE, spoke.tip) + column(SHARE, tip_after(node, at))) / 3.0;
   }
-  let parts = whole * 0.5 * share * vec2f(dot(b, b - a), dot(a, a - b)) / twice;
+  let parts = whole * 0.5 * share * (sizes.yx - sizes.z) / twice;
   let mass = select(twice / 6.0, 0.0, spoke.wedge == NO_WEDGE);
-  return Wedge(whole * (first - hub), whole * (second - hub), parts, whole * twice, whole * twice / metric.x, mass);
+  return Wedge(whole * a, whole * b, parts, whole * twice, whole * twice / metric.x, mass);
+}
+
+fn set_weights(at: u32, gradient: Site, bend: Site, laplacian: f32, unlump: f32) {
+  var four: Weights;
+  four.gradient = gradient;
+  four.bend = bend;
+  four.laplacian = laplacian;
+  four.unlump = unlump;
+  weights[at] = four;
 }
 
 // job.numbers: the spectral radius, and 1 if the diffusion varies.
@@ -36,6 +49,7 @@ fn assemble(node: u32) {
   var row_sum = 0.0;
   var plain_areas = 1e-30;
   var centroid = vec2f();
+  let chart = chart_on(place_of(node));
   var last = wedge_at(node, fans[node + 1u] - 1u);
   for (var at = fans[node]; at < fans[node + 1u]; at++) {
     let own = wedge_at(node, at);
@@ -43,7 +57,7 @@ fn assemble(node: u32) {
     let ahead = (own.parts.x + own.parts.y) * own.b - own.parts.x * own.a;
     let behind = (last.parts.x + last.parts.y) * last.a - last.parts.y * last.b;
     let weight = own.parts.x + last.parts.y;
-    weights[at] = Weights(vec2f(turned.y, -turned.x), (ahead + behind) / 6.0, weight, own.twice + last.twice);
+    set_weights(at, in_space(chart, vec2f(turned.y, -turned.x)), in_space(chart, (ahead + behind) / 6.0), weight, own.twice + last.twice);
     row_sum += 2.0 * max(weight, 0.0);
     mass += own.mass;
     plain_areas += own.plain;
@@ -56,8 +70,8 @@ fn assemble(node: u32) {
   for (var at = fans[node]; at < fans[node + 1u]; at++) {
     let raw = weights[at];
     let gradient = raw.gradient / plain_areas;
-    let unlump = -(raw.unlump + dot(centroid, gradient)) * per_mass / 48.0;
-    weights[at] = Weights(gradient, raw.bend * per_mass, raw.laplacian * per_mass, unlump);
+    let unlump = -(raw.unlump + dot(in_space(chart, centroid), gradient)) * per_mass / 48.0;
+    set_weights(at, gradient, raw.bend * per_mass, raw.laplacian * per_mass, unlump);
   }
 }
 
@@ -73,16 +87,21 @@ fn defect_gradients(node: u32) {
   let value = lanes_at(HALFWAY, node);
   var along_x = Lanes();
   var along_y = Lanes();
+  var along_z = Lanes();
   var rate = Lanes();
   for (var at = fans[node]; at < fans[node + 1u]; at++) {
     let rise = lanes_at(HALFWAY, tip_at(at)) - value;
     let gradient = weights[at].gradient;
     along_x += gradient.x * rise;
     along_y += gradient.y * rise;
+    along_z += gradient[LAST_AXIS] * rise;
     rate += weights[at].laplacian * rise;
   }
   set_lanes(SLOPE_X, node, along_x);
   set_lanes(SLOPE_Y, node, along_y);
+  if (IS_SPHERE) {
+    set_lanes(SLOPE_Z, node, along_z);
+  }
   set_lanes(RATE, node, rate);
 }
 
@@ -94,6 +113,9 @@ fn defect_bends(node: u32) {
     let bend = weights[at].bend;
     let tip = tip_at(at);
     sum += bend.x * (lanes_at(SLOPE_X, tip) - along_x) + bend.y * (lanes_at(SLOPE_Y, tip) - along_y);
+    if (IS_SPHERE) {
+      sum += bend[LAST_AXIS] * (lanes_at(SLOPE_Z, tip) - lanes_at(SLOPE_Z, node));
+    }
   }
   set_lanes(DEFECT, node, sum);
   set_lanes(RATE, node, lanes_at(RATE, node) + sum);

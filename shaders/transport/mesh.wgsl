@@ -12,14 +12,24 @@ fn twins_of(edge: i32) -> vec4i {
   return mesh[2 * (edge >> 2) + 1];
 }
 
+// The same with the seams joined.
+fn joined_corners(edge: i32) -> vec4i {
+  return mesh[i32(span.joined_at) + 2 * (edge >> 2)];
+}
+
+fn joined_twins(edge: i32) -> vec4i {
+  return mesh[i32(span.joined_at) + 2 * (edge >> 2) + 1];
+}
+
 // The triangle that holds a point of the domain, or -1.
 fn walk(first: i32, point: vec2f) -> i32 {
+  let chart = chart_at(point);
   var triangle = first;
   for (var steps = 0; steps < LONGEST_WALK; steps++) {
     let ids = corners_of(triangle);
-    let a = nodes[ids.x].point - point;
-    let b = nodes[ids.y].point - point;
-    let c = nodes[ids.z].point - point;
+    let a = offset_to(chart, site_of(u32(ids.x)));
+    let b = offset_to(chart, site_of(u32(ids.y)));
+    let c = offset_to(chart, site_of(u32(ids.z)));
     let beyond = twins_of(triangle);
     let twin = select(select(select(-1, beyond.z, c.x * a.y < c.y * a.x), beyond.y, b.x * c.y < b.y * c.x), beyond.x, a.x * b.y < a.y * b.x);
     if (twin < 0) {
@@ -37,15 +47,13 @@ fn locate(point: vec2f) -> i32 {
 }
 
 fn linear_at(triangle: i32, point: vec2f) -> f32 {
-  let ids = corners_of(triangle);
-  let a = node_at(u32(ids.x));
-  let b = node_at(u32(ids.y));
-  let c = node_at(u32(ids.z));
-  let shares = abs(vec3f(
-    cross_of(b.point - point, c.point - point),
-    cross_of(c.point - point, a.point - point),
-    cross_of(a.point - point, b.point - point),
-  ));
-  let rise = shares.y * (b.value - a.value) + shares.z * (c.value - a.value);
-  return a.value + rise / max(shares.x + shares.y + shares.z, 1e-30);
+  let ids = vec4u(corners_of(triangle));
+  let chart = chart_at(point);
+  let a = offset_to(chart, site_of(ids.x));
+  let b = offset_to(chart, site_of(ids.y));
+  let c = offset_to(chart, site_of(ids.z));
+  let shares = abs(vec3f(cross_of(b, c), cross_of(c, a), cross_of(a, b)));
+  let first = node_at(ids.x).value;
+  let rise = shares.y * (node_at(ids.y).value - first) + shares.z * (node_at(ids.z).value - first);
+  return first + rise / max(shares.x + shares.y + shares.z, 1e-30);
 }

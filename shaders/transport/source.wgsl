@@ -4,6 +4,7 @@
 // A Runge-Kutta step of a path: its start, its change, and the changes that the velocities at its ends would make.
 struct Arc {
   start: vec2f,
+  bearing: Bearing,
   first: vec2f,
   change: vec2f,
   last: vec2f,
@@ -11,8 +12,10 @@ struct Arc {
   duration: f32,
 }
 
-// A part of an arc: its middle, its odd and even changes from there to an end, and likewise in time.
+// A part of an arc: its middle in the arc's chart, its odd and even changes from there to an end, and likewise in time.
 struct Segment {
+  start: vec2f,
+  bearing: Bearing,
   centre: vec2f,
   odd: vec2f,
   even: vec2f,
@@ -38,7 +41,7 @@ var<private> source_turns = 0u;
 
 // As formulas take it, at the start (-1), the middle (0) or the end (1) of a segment.
 fn place_on(segment: Segment, side: f32) -> vec3f {
-  let point = confine(segment.centre + side * segment.odd + side * side * segment.even);
+  let point = confine(segment.start + reach(segment.bearing, segment.centre + side * segment.odd + side * side * segment.even).shift);
   return vec3f((point - span.origin) / span.scale, segment.time + side * segment.reach);
 }
 
@@ -85,14 +88,14 @@ fn integrate_source(arc: Arc) {
     }
     let s = done + 0.5 * length;
     let r = select(0.0, 0.5 * length, length > SHORTEST_SEGMENT);
-    let centre = arc.start + s * (arc.first + s * (square + s * cubic));
+    let centre = s * (arc.first + s * (square + s * cubic));
     let odd = r * (arc.first + s * (2.0 * square + 3.0 * s * cubic) + r * r * cubic);
     let even = r * r * (square + 3.0 * s * cubic);
-    let segment = Segment(centre, odd, even, arc.time + s * arc.duration, r * arc.duration, 0.5 * length * arc.duration);
-    let reach = abs(odd) + abs(even) + r * r * r * abs(cubic);
-    let middle = confine(centre);
-    let wraps = (abs(middle) + reach) * span.periodic > span.half;
-    formula_reach = vec3f(select(reach, span.half, wraps) / span.scale, segment.dt);
+    let segment = Segment(arc.start, arc.bearing, centre, odd, even, arc.time + s * arc.duration, r * arc.duration, 0.5 * length * arc.duration);
+    let middle = confine(arc.start + reach(arc.bearing, centre).shift);
+    let box = box_around(middle, abs(odd) + abs(even) + r * r * r * abs(cubic));
+    let wraps = (abs(middle) + box) * span.periodic > span.half;
+    formula_reach = vec3f(select(box, span.half, wraps) / span.scale, segment.dt);
     var roughs = roughs_at(vec3f((select(middle, vec2f(), wraps) - span.origin) / span.scale, segment.time), before);
     let leniency = exp2(max(0.0, trial - STRICT_TRIALS) / TRIALS_TO_DOUBLE);
     var is_smooth = true;

@@ -25,8 +25,8 @@ fn next_member(known_edges: u32) -> Member {
   exhausted = exhausted || tried >= known_edges;
   let edge = select(edges[min(tried, known_edges - 1u)], -1, exhausted);
   tried++;
-  let ids = corners_of(max(edge, 0));
-  let beyond = twins_of(max(edge, 0));
+  let ids = joined_corners(max(edge, 0));
+  let beyond = joined_twins(max(edge, 0));
   let side = edge & 3;
   let node = select(select(ids.y, ids.x, side == 1), ids.z, side == 0);
   let onward = select(select(beyond.xy, beyond.zx, side == 1), beyond.yz, side == 0);

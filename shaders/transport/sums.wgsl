@@ -19,7 +19,7 @@ fn advect(node: u32) {
     let foot = rows[row_of(FEET, node)];
     weight *= formula_exp(rows[row_of(RESULTS, node)].w);
     set_column_pair(SHIFT, node, foot.xy);
-    set_column_pair(PLACE, node, nodes[node].point + foot.xy);
+    move_to(node, nodes[node].point + foot.xy);
     set_column(HAS_LEFT, node, foot.z);
     set_column(WEIGHT, node, weight);
     weight *= 1.0 - foot.z;

@@ -18,21 +18,27 @@ fn exit_share(chord: vec2f, first: vec2f, change: vec2f) -> vec2f {
   return select(chord, min(vec2f(1.0), 2.0 * chord * change / select(vec2f(1.0), denominator, is_sound)), is_sound);
 }
 
-fn mean_divergence(start: vec2f, change: vec2f, time: f32, step: f32) -> f32 {
+fn mean_divergence(start: vec2f, bearing: Bearing, change: vec2f, time: f32, step: f32) -> f32 {
   let was_undefined = formula_undefined;
   formula_undefined = false;
-  let middle = confine(start + 0.5 * change);
-  let reach = max(vec2f(LEAST_REACH), 0.5 * abs(change));
+  let middle = reach(bearing, 0.5 * change);
+  let centre = confine(start + middle.shift);
+  let distances = max(vec2f(LEAST_REACH), 0.5 * abs(change));
   var rises = vec2f();
   var runs = vec2f();
   for (var k = 0u; k < 4u; k++) {
     let way = select(vec2f(0.0, 1.0), vec2f(1.0, 0.0), k < 2u) * (f32(k % 2u) * 2.0 - 1.0);
-    let free = select(middle + way * reach, middle, is_ashore(confine(middle + way * reach)));
-    rises += way * velocity_at(confine(free), time, false).xy;
-    runs += way * (select(confine(free), free, span.periodic > vec2f()) - middle);
+    var offset = way * distances;
+    var reached = reach(bearing, 0.5 * change + offset);
+    if (is_ashore(confine(start + reached.shift))) {
+      offset = vec2f();
+      reached = middle;
+    }
+    let point = confine(start + reached.shift);
+    rises += way * in_chart(reached, velocity_at(point, time, false).xy);
+    runs += way * select(point - centre, offset, (span.periodic > vec2f()) | vec2(IS_SPHERE));
   }
-  let width = width_at(middle.y);
-  let mean = dot(rises, 1.0 / max(runs, vec2f(1e-30))) + select(change.y / step, 0.0, step == 0.0) * width.y / width.x;
+  let mean = dot(rises, 1.0 / max(runs, vec2f(1e-30))) + select(chart_growth(centre, change) / step, 0.0, step == 0.0);
   let is_sound = !formula_undefined && is_moderate(vec3f(mean));
   formula_undefined = was_undefined;
   return select(0.0, mean, is_sound);
@@ -59,16 +65,18 @@ fn trace(before: Path, leg: vec2f, substeps: u32, with_values: bool, grows: bool
   let lowest = -span.half - 1e9 * (span.periodic + span.open_below) - path.start;
   let highest = span.half + 1e9 * (span.periodic + span.open_above) - path.start;
   for (var taken = 0u; taken < substeps && (passes || !path.is_outside); taken++) {
+    let bearing = bearing_at(path.start + path.shift);
     var rate = vec2f();
     var sum = vec2f();
     var first = vec2f();
     var divergence = 0.0;
     for (var stage = 0u; stage < 4u; stage++) {
       let ahead = 0.5 * f32((stage + 1u) / 2u);
-      let point = confine(path.start + (path.shift + ahead * step * rate));
+      let reached = reach(bearing, ahead * step * rate);
+      let point = confine(path.start + (path.shift + reached.shift));
       let time = leg.x + (f32(taken) + ahead) * step;
       let velocity = velocity_at(point, time, grows && !TAKES_DIFFERENCES && (CONSERVATIVE || stage == 2u));
-      rate = velocity.xy + path.drift;
+      rate = in_chart(reached, velocity.xy) + path.drift;
       sum += select(1.0, 2.0, ahead == 0.5) * rate;
       first = select(first, step * rate, stage == 0u);
       divergence += select(f32(stage == 2u), select(1.0, 2.0, ahead == 0.5) / 6.0, CONSERVATIVE) * velocity.z;
@@ -78,7 +86,7 @@ fn trace(before: Path, leg: vec2f, substeps: u32, with_values: bool, grows: bool
     if (!grows) {
       divergence = 0.0;
     } else if (TAKES_DIFFERENCES) {
-      divergence = mean_divergence(path.start + path.shift, change, time + 0.5 * step, step);
+      divergence = mean_divergence(path.start + path.shift, bearing, change, time + 0.5 * step, step);
     }
     formula_undefined = formula_undefined || !is_moderate(vec3f(change, 0.0));
     change = slide(confine(path.start + path.shift), change);
@@ -87,11 +95,12 @@ fn trace(before: Path, leg: vec2f, substeps: u32, with_values: bool, grows: bool
       thin(select(1.0, 0.5, HAS_SOURCE) * step * divergence);
     }
     if (HAS_SOURCE && with_values) {
-      integrate_source(Arc(path.start + path.shift, first, change, step * rate, time, step));
+      integrate_source(Arc(path.start + path.shift, bearing, first, change, step * rate, time, step));
       if (thins) {
         thin(0.5 * step * divergence);
       }
     }
+    change = reach(bearing, change).shift;
     let leaves = passes_sides(path.start, path.shift + change);
     if (!path.is_outside && any(leaves)) {
       let here = path.start + path.shift;
@@ -108,7 +117,9 @@ fn trace(before: Path, leg: vec2f, substeps: u32, with_values: bool, grows: bool
         break;
       }
     }
-    let free = path.shift + change;
+    var free = path.shift + change;
+    // Whole turns would only cost digits.
+    free.x -= select(0.0, round(free.x), IS_SPHERE);
     path.shift = clamp(free, lowest, highest);
     // What goes through a wall is booked there, and dilates no further.
     let is_stopped = dot(abs(free - path.shift), vec2f(1.0)) > dot(abs(change), vec2f(0.5));

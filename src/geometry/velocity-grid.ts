@@ -1,4 +1,5 @@
-export const METRES_PER_DEGREE = (6_371_000 * Math.PI) / 180;
+export const EARTH_RADIUS = 6_371_000;
+export const METRES_PER_DEGREE = (EARTH_RADIUS * Math.PI) / 180;
 
 /** Velocity on a rectilinear grid that covers the domain. Readers bring every kind of file to this form. */
 export interface VelocityGrid {

@@ -1,6 +1,6 @@
+import { scalePair } from '../backend/transport/flow/formula-flow.js';
 import type { VelocityGrid } from '../geometry/velocity-grid.js';
 import type { Condition, FormulaPair, TracerProblem, TransportProblem } from '../transport/problem.js';
-import { scalePair } from './velocities.js';
 
 /** Unlike -time, it never gives -0. */
 function negated(time: number): number {

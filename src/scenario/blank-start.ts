@@ -9,11 +9,7 @@ const NOTHING = 1e-30;
 const TRACE = 1e-6;
 
 /** A notice if a tracer's initial formula describes a patch that misses the domain or its water, as with wrong longitudes. */
-export function blankStart(
-  { problem, velocityFile }: Setup,
-  solver: TransportSolver,
-  tracer: number,
-): string | undefined {
+export function blankStart({ problem, ground }: Setup, solver: TransportSolver, tracer: number): string | undefined {
   const { initialFormula, prefix } = problem.tracers[tracer];
   if (!PLANE.some((variable) => initialFormula?.uses(variable))) return undefined;
   const { points, values } = solver.nodes(tracer);
@@ -21,7 +17,7 @@ export function blankStart(
   const [low, high] = finiteRange(values);
   const [waterLow, waterHigh] = finiteRange(values.filter((_, node) => !land[node]));
   if (high - low < NOTHING) {
-    const [x, y] = velocityFile?.grid.geographic ? ['longitude x', 'latitude y'] : ['x', 'y'];
+    const [x, y] = ground.geographic ? ['longitude x', 'latitude y'] : ['x', 'y'];
     const spans = `${x} from ${problem.domain.x.join(' to ')} and ${y} from ${problem.domain.y.join(' to ')}`;
     return `${prefix}initial: it is flat over the whole domain, which has ${spans}. Check where the formula puts its features.`;
   }

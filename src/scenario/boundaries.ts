@@ -2,6 +2,7 @@ import { type Condition, SIDE_NAMES, type TracerBoundary } from '../transport/pr
 import { compile, type Definitions, SPACE_TIME } from './formulas.js';
 import type { Boundary, Scenario, SideCondition } from './scenario.js';
 import { ScenarioError } from './scenario-error.js';
+import { domainKeys } from './sphere.js';
 
 type Side = (typeof SIDE_NAMES)[number];
 
@@ -33,10 +34,16 @@ function conditionOf(given: SideCondition, place: string, definitions: Definitio
 /** The boundary of one tracer. Its own section comes before the scenario's. */
 export function compileBoundary(
   sections: readonly BoundarySection[],
-  { domain }: Scenario,
+  scenario: Scenario,
   definitions: Definitions,
 ): TracerBoundary {
+  const domain = domainKeys(scenario);
+  const extra = domain.sphere && lookUp(sections, ...SIDE_NAMES, 'x', 'y', 'inflow');
+  if (extra && extra.given !== undefined)
+    throw new ScenarioError(extra.place, 'a sphere has no sides. Remove this key, or give the domain x and y instead.');
   const side = (name: Side): Condition | 'periodic' => {
+    // Longitudes wrap, and latitudes end.
+    if (domain.sphere) return AXES[name] === 'x' ? 'periodic' : 'wall';
     const { given = 'open', place } = lookUp(sections, name, AXES[name]);
     const opposite = OPPOSITES[name];
     if (given === 'periodic' && lookUp(sections, opposite, AXES[name]).given !== 'periodic') {
@@ -47,7 +54,7 @@ export function compileBoundary(
   };
   const [left, right, bottom, top] = SIDE_NAMES.map(side);
   const [solid, inflow] = [lookUp(sections, 'solid'), lookUp(sections, 'inflow')];
-  if (solid.given && domain?.solid === undefined) {
+  if (solid.given && domain.solid === undefined) {
     throw new ScenarioError(solid.place, 'there are no obstacles. Give them in domain.solid, or remove this key.');
   }
   return {

@@ -10,13 +10,23 @@ import { probeFormulas } from './probe.js';
 import type { InitialFromTable, Scenario } from './scenario.js';
 import { atKey, ScenarioError } from './scenario-error.js';
 import { scenarioSchema } from './schema.js';
+import { domainKeys, GLOBE } from './sphere.js';
 
 function checkDomain(domain: Scenario['domain'], hasFile: boolean): void {
+  const { sphere } = domainKeys({ domain });
+  if (sphere) {
+    const partial = (['x', 'y'] as const).find((axis) => domain?.[axis]?.some((end, k) => end !== GLOBE[axis][k]));
+    if (partial)
+      throw new ScenarioError(`domain.${partial}`, 'a sphere is always whole. Remove this key, or domain.sphere.');
+    if (sphere > 1e30 || sphere < 1e-30)
+      throw new ScenarioError('domain.sphere', `${sphere} is beyond the precision of the solver. Rescale it.`);
+    return;
+  }
   if (!domain?.x && !domain?.y) {
     if (hasFile) return;
     throw new ScenarioError(
       'domain',
-      `it ${domain ? 'has no sides' : 'is missing'}. Give {"x": [a, b], "y": [c, d]}, or a velocity file.`,
+      `it ${domain ? 'has no sides' : 'is missing'}. Give {"x": [a, b], "y": [c, d]}, "sphere", or a velocity file.`,
     );
   }
   for (const axis of ['x', 'y'] as const) {

@@ -5,6 +5,7 @@ import { aboveZero, compile, constantOf, type Definitions, PLANE } from './formu
 import { compileObservations, type Observations } from './observations.js';
 import type { Scenario } from './scenario.js';
 import { ScenarioError } from './scenario-error.js';
+import { domainKeys } from './sphere.js';
 import { type CompiledTracer, checkTracerKeys, compileTracers } from './tracers.js';
 import { compileVelocities, type Velocities } from './velocities.js';
 
@@ -12,6 +13,8 @@ import { compileVelocities, type Velocities } from './velocities.js';
 export interface CompiledScenario extends Observations {
   readonly scenario: Scenario;
   readonly definitions: Definitions;
+  /** Its radius. */
+  readonly sphere?: number;
   readonly solid?: Formula;
   readonly depth: number;
   readonly velocities: Velocities;
@@ -23,7 +26,8 @@ function hasTerm({ flux, diffusion, source, halfLife, releases }: CompiledTracer
 }
 
 export function compileScenario(scenario: Scenario): CompiledScenario {
-  const { domain, depth = 1, velocity } = scenario;
+  const { depth = 1, velocity } = scenario;
+  const { solid, sphere } = domainKeys(scenario);
   checkTracerKeys(scenario);
   const definitions = compileDefinitions(scenario);
   const velocities = compileVelocities(scenario, definitions);
@@ -38,7 +42,8 @@ export function compileScenario(scenario: Scenario): CompiledScenario {
   return {
     scenario,
     definitions,
-    solid: domain?.solid === undefined ? undefined : compile(domain.solid, 'domain.solid', PLANE, definitions),
+    sphere,
+    solid: solid === undefined ? undefined : compile(solid, 'domain.solid', PLANE, definitions),
     depth: aboveZero(constantOf(depth, 'depth', definitions), 'depth'),
     velocities,
     tracers,

@@ -1,6 +1,7 @@
 import type { ChosenSettings } from '../transport/solver-types.js';
 import type { Setup } from './prepare.js';
 import type { Scenario, SteppedScenario, Tracer } from './scenario.js';
+import { domainKeys } from './sphere.js';
 
 /** The defaults of the single u, or `tracers` with those of each. */
 function tracerDefaults({ scenario, tracers }: Setup, { diffusions }: ChosenSettings): Partial<Scenario> {
@@ -22,8 +23,8 @@ export function withDefaults(setup: Setup, settings: ChosenSettings): SteppedSce
   return {
     ...scenario,
     ...tracerDefaults(setup, settings),
-    domain: { ...scenario.domain, ...problem.domain },
-    boundary: { ...boundary, x: boundary?.x ?? 'open', y: boundary?.y ?? 'open' },
+    domain: { ...domainKeys(scenario), ...problem.domain },
+    boundary: problem.sphere ? { ...boundary } : { ...boundary, x: boundary?.x ?? 'open', y: boundary?.y ?? 'open' },
     form: problem.form,
     diffusionForm: settings.diffusionForm,
     time: { start: time.start ?? schedule.start, end: time.end, step: settings.step },

@@ -1,5 +1,6 @@
 import type { Formula } from '../formula/formula.js';
 import type { Domain } from '../geometry/domain.js';
+import { EARTH_RADIUS } from '../geometry/velocity-grid.js';
 import type { VelocityFile } from '../io/velocity/index.js';
 import type { TracerProblem, TransportProblem } from '../transport/problem.js';
 import { reverseProblem } from './backward.js';
@@ -14,11 +15,13 @@ import type { Scenario } from './scenario.js';
 import { atKey, ScenarioError, show } from './scenario-error.js';
 import { Schedule } from './schedule.js';
 import { gridSchema } from './schema.js';
+import { GLOBE } from './sphere.js';
 import type { CompiledTracer } from './tracers.js';
 import { sumOfFormulas } from './velocities.js';
 
 /** Cells along the longer side of the default output grid. */
 const DEFAULT_GRID_SIDE = 256;
+const GLOBAL_GRID = [360, 180] as const;
 
 export interface PosedTracer {
   readonly name: string;
@@ -29,6 +32,7 @@ export interface PosedTracer {
 
 /** What a scenario asks of the solver, and what is to be written. */
 export interface Posed extends Observations {
+  readonly ground: Ground;
   readonly problem: TransportProblem;
   readonly schedule: Schedule;
   readonly grid: readonly [number, number];
@@ -107,14 +111,16 @@ function unfitted(): never {
 
 /** It evaluates no formula but constants. If an initial field is a table, the caller puts its fit into the problem. */
 export function pose(compiled: CompiledScenario, velocityFile?: VelocityFile): Posed {
-  const { scenario, solid, depth, maps } = compiled;
-  const { x, y } = velocityFile?.domain ?? (scenario.domain as Domain);
-  const ground: Ground = { domain: { x, y }, geographic: velocityFile?.grid.geographic ?? false };
+  const { scenario, sphere, solid, depth, maps } = compiled;
+  const { x, y } = sphere ? GLOBE : (velocityFile?.domain ?? (scenario.domain as Domain));
+  const onSphere = sphere ? { geographic: true, metresPerUnit: (sphere * Math.PI) / 180 } : undefined;
+  const metric = onSphere ?? velocityFile?.grid;
+  const ground: Ground = { domain: { x, y }, geographic: metric?.geographic ?? false };
   const clock = new Clock(compiled.definitions, velocityFile);
   const schedule = scheduleOf(scenario, clock);
   const { start, end, outputTimes: outputs } = schedule;
   atKey('time', () => velocityFile?.checkSpan(start, end));
-  const grid = scenario.output?.grid ?? defaultGrid(ground);
+  const grid = scenario.output?.grid ?? (sphere ? GLOBAL_GRID : defaultGrid(ground));
   checkGrid(grid, 'output.grid', outputs.length);
 
   const poseTracer = ({ halfLife, releases, table, exact, units, ...terms }: CompiledTracer): TracerProblem => ({
@@ -125,9 +131,10 @@ export function pose(compiled: CompiledScenario, velocityFile?: VelocityFile): P
   });
   const hasReleases = compiled.tracers.some(({ releases }) => releases.length > 0);
   const form = scenario.form ?? (hasReleases ? 'conservative' : 'advective');
-  const formulaVelocity = sumOfFormulas(compiled.velocities, velocityFile?.grid);
+  const formulaVelocity = sumOfFormulas(compiled.velocities, metric);
   const problem: TransportProblem = {
     domain: ground.domain,
+    sphere,
     solid,
     velocity: velocityFile?.grid ?? formulaVelocity,
     addedVelocity: velocityFile && formulaVelocity,
@@ -141,12 +148,23 @@ export function pose(compiled: CompiledScenario, velocityFile?: VelocityFile): P
     conserveMass: scenario.conserveMass ?? form === 'conservative',
   };
 
-  const releaseUnits = hasReleases && velocityFile ? `kg m-${scenario.depth === undefined ? 2 : 3}` : undefined;
+  const releaseUnits =
+    hasReleases && (velocityFile || sphere === EARTH_RADIUS)
+      ? `kg m-${scenario.depth === undefined ? 2 : 3}`
+      : undefined;
   const tracers = compiled.tracers.map((tracer) => ({
     name: tracer.name,
     units: tracer.units ?? (isReleased(tracer) ? releaseUnits : undefined),
     exact: exactOf(tracer, clock, schedule),
   }));
   const stations = placeStations(compiled.stations, ground);
-  return { problem: schedule.backward ? reverseProblem(problem) : problem, schedule, grid, tracers, stations, maps };
+  return {
+    problem: schedule.backward ? reverseProblem(problem) : problem,
+    ground,
+    schedule,
+    grid,
+    tracers,
+    stations,
+    maps,
+  };
 }

@@ -28,7 +28,7 @@ export interface Setup extends Posed {
 }
 
 async function openVelocityFiles(
-  { scenario, velocities }: CompiledScenario,
+  { scenario, sphere, velocities }: CompiledScenario,
   finder: FileFinder,
 ): Promise<VelocityFile | undefined> {
   if (velocities.files.length === 0) return undefined;
@@ -41,7 +41,8 @@ async function openVelocityFiles(
   }
   const { openSum } = await import('../io/velocity/sum.js');
   const { domain } = scenario;
-  return openSum(summands, domain?.x && { x: domain.x, y: domain.y }).catch((error) => Promise.reject(atItsKey(error)));
+  const asked = sphere ? 'sphere' : domain?.x && { x: domain.x, y: domain.y };
+  return openSum(summands, asked as never).catch((error) => Promise.reject(atItsKey(error)));
 }
 
 async function withTables(
@@ -51,7 +52,7 @@ async function withTables(
   notify: Notify,
 ): Promise<Setup> {
   const { fitInitial } = await import('./initial-table.js');
-  const ground = { domain: setup.problem.domain, geographic: setup.velocityFile?.grid.geographic ?? false };
+  const { ground } = setup;
   const fits: Interpolator[] = [];
   const dispose = (): void => {
     for (const fit of fits) fit.dispose();

@@ -104,6 +104,9 @@ export interface Output {
   maps?: readonly ('max' | 'mean' | { arrival: Constant })[];
 }
 
+/** It has no keys, so a program may ask any domain for them. */
+type Earth = 'sphere' & { x?: undefined; y?: undefined; sphere?: undefined; solid?: undefined };
+
 /**
  * u_t + velocity . grad u + div flux(u) = div(diffusion grad u) + source, and how to solve it. With `tracers`, the
  * boundary, diffusion, half-life and units given here are their defaults.
@@ -114,8 +117,12 @@ export interface Scenario extends Tracer<number> {
   title?: string;
   description?: string;
   define?: Readonly<Record<string, number | string>>;
-  /** A velocity file can give x and y. */
-  domain?: (Domain & { solid?: PlaneExpression }) | { x?: undefined; y?: undefined; solid: PlaneExpression };
+  /** A velocity file can give x and y. `'sphere'` is the Earth, and the key `sphere` the radius of any other. */
+  domain?:
+    | (Domain & { sphere?: number; solid?: PlaneExpression })
+    | { x?: undefined; y?: undefined; sphere?: undefined; solid: PlaneExpression }
+    | { x?: undefined; y?: undefined; sphere: number; solid?: PlaneExpression }
+    | Earth;
   /** A list is summed. */
   velocity?: Velocity | readonly Velocity[];
   form?: 'advective' | 'conservative';

@@ -180,12 +180,19 @@ function scenarioWith(extra: Schema[]): Schema {
       'Names for use in formulas and in later definitions',
     ),
     domain: optional(
-      section({
-        x: optional(interval, 'The least and the greatest x'),
-        y: optional(interval, 'The least and the greatest y'),
-        solid: optional(formula('x, y'), 'True inside obstacles'),
-      }),
-      'The rectangle; needed unless a velocity file gives it',
+      z.union(
+        [
+          section({
+            x: optional(interval, 'The least and the greatest x'),
+            y: optional(interval, 'The least and the greatest y'),
+            sphere: optional(positive, 'The radius of a whole sphere, on which x and y are longitude and latitude'),
+            solid: optional(formula('x, y'), 'True inside obstacles'),
+          }),
+          choice(['sphere']),
+        ],
+        '{"x": [a, b], "y": [c, d]}, "sphere" or {"sphere": radius}',
+      ),
+      'A rectangle, or "sphere" for the Earth; needed unless a velocity file gives it',
     ),
     velocity: optional(velocitySchema(formula), 'The flow that carries u; a list is summed'),
     form: optional(choice(['advective', 'conservative']), 'v . grad u or div(v u); conservative with releases'),

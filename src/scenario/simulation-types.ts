@@ -69,6 +69,8 @@ export interface Simulation {
   readonly domain: Domain;
   /** True if x and y are degrees of longitude and latitude. */
   readonly geographic: boolean;
+  /** The radius, if the domain is a whole sphere. Triangles of the nodes then cross the date line and cover the poles. */
+  readonly sphere: number | null;
   /** The tracers' names, in the scenario's order. Without `tracers`, the one name is `u`. */
   readonly tracers: readonly string[];
   readonly startTime: number;

@@ -33,6 +33,7 @@ export class ScenarioSimulation implements Simulation {
   readonly scenario: SteppedScenario;
   readonly domain: Domain;
   readonly geographic: boolean;
+  readonly sphere: number | null;
   readonly tracers: readonly string[];
   readonly startTime: number;
   readonly endTime: number;
@@ -54,7 +55,8 @@ export class ScenarioSimulation implements Simulation {
   ) {
     this.scenario = withDefaults(setup, solver.settings);
     this.domain = setup.problem.domain;
-    this.geographic = setup.velocityFile?.grid.geographic ?? false;
+    this.geographic = setup.ground.geographic;
+    this.sphere = setup.problem.sphere ?? null;
     this.tracers = setup.tracers.map(({ name }) => name);
     this.startTime = setup.schedule.start;
     this.endTime = setup.schedule.end;

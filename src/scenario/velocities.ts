@@ -1,3 +1,4 @@
+import { scalePair } from '../backend/transport/flow/formula-flow.js';
 import type { Formula } from '../formula/formula.js';
 import { productOf, sumOf } from '../formula/parse.js';
 import type { VelocityGrid } from '../geometry/velocity-grid.js';
@@ -7,6 +8,7 @@ import { compile, constantOf, type Definitions, SPACE_TIME } from './formulas.js
 import type { Scenario, Velocity, VelocityFromFile } from './scenario.js';
 import { atKey } from './scenario-error.js';
 
+type Metric = Pick<VelocityGrid, 'geographic' | 'metresPerUnit'>;
 type FormulaEntry = { readonly scale: number } & ({ readonly pair: FormulaPair } | { readonly stream: Formula });
 
 export interface FileEntry {
@@ -44,19 +46,15 @@ export function compileVelocities({ velocity = [] }: Scenario, definitions: Defi
   return { formulas, files };
 }
 
-export function scalePair(pair: FormulaPair, factor: number): FormulaPair {
-  return factor === 1 ? pair : { x: productOf(pair.x, factor), y: productOf(pair.y, factor) };
-}
-
-/** (-psi_y, psi_x). Beside a grid the derivatives are per metre. */
-function flowAlong(stream: Formula, grid: VelocityGrid | undefined): FormulaPair {
+/** (-psi_y, psi_x). Beside a grid the derivatives are per metre, and on a sphere per unit of its radius's length. */
+function flowAlong(stream: Formula, grid: Metric | undefined): FormulaPair {
   const [alongX, alongY] = [stream.derivative('x'), stream.derivative('y')];
   const y = grid?.geographic ? productOf(alongX, compile('1 / cos(y * pi / 180)', stream.place, ['y'])) : alongX;
   return scalePair({ x: productOf(alongY, -1), y }, 1 / (grid?.metresPerUnit ?? 1));
 }
 
 /** The sum of the entries that are formulas, if there are any. Beside a grid it is in m/s. */
-export function sumOfFormulas({ formulas }: Velocities, grid?: VelocityGrid): FormulaPair | undefined {
+export function sumOfFormulas({ formulas }: Velocities, grid?: Metric): FormulaPair | undefined {
   const pairs = formulas.map((entry) =>
     scalePair('pair' in entry ? entry.pair : flowAlong(entry.stream, grid), entry.scale),
   );

@@ -1,4 +1,4 @@
-import { FormulaFlow, type FormulaPair } from '../backend/transport/flow/formula-flow.js';
+import { FormulaFlow, type FormulaPair, scalePair } from '../backend/transport/flow/formula-flow.js';
 import { GridFlow } from '../backend/transport/flow/grid-flow.js';
 import type { Limiter, Medium, TracerModel } from '../backend/transport/types.js';
 import type { Formula } from '../formula/formula.js';
@@ -81,23 +81,30 @@ function limiterOf(
 
 /** Refuses nearly all that `buildSystem` would for a problem with no velocity file, without its searches. */
 export function checkEquation(problem: TransportProblem): void {
-  const frame = new Frame(problem.domain, sidesForPaths(problem), false);
+  const frame = new Frame(problem.domain, sidesForPaths(problem), problem.sphere ? 'sphere' : 'plane');
   chooseInterpolation(problem);
   chooseNodes(problem, frame);
-  checkTerms(problem, false);
+  checkTerms(problem, frame.geographic);
   const isLand = landTestOf(frame, problem.solid, null);
   for (const release of problem.tracers.flatMap(({ releases }) => releases)) checkRelease(release, frame, isLand);
 }
 
 function settingOf(problem: TransportProblem, notice: (message: string) => void): Setting {
-  const { velocity, solid, time, depth } = problem;
+  const { velocity, solid, time, depth, sphere } = problem;
   const grid = velocity && 'record' in velocity ? velocity : null;
-  const frame = new Frame(problem.domain, sidesForPaths(problem), grid?.geographic ?? false);
+  const frame = new Frame(
+    problem.domain,
+    sidesForPaths(problem),
+    sphere ? 'sphere' : grid?.geographic ? 'window' : 'plane',
+  );
+  const metresPerUnit = sphere ? (sphere * Math.PI) / 180 : (grid?.metresPerUnit ?? 1);
+  const perMetre = frame.y.scale / metresPerUnit;
   const releases = problem.tracers.flatMap((tracer) => tracer.releases);
   // A mixing ratio may go on to the lines between land points. An amount that did so would be hidden in the results.
   const keepsToWater = solid !== undefined || problem.form === 'conservative' || releases.length > 0;
-  const gridFlow = grid && new GridFlow(grid, frame, problem.addedVelocity, keepsToWater);
-  const flow = gridFlow ?? (velocity ? new FormulaFlow(velocity as FormulaPair, frame) : null);
+  const gridFlow = grid && new GridFlow(grid, frame, perMetre, problem.addedVelocity, keepsToWater);
+  const flow =
+    gridFlow ?? (velocity ? new FormulaFlow(scalePair(velocity as FormulaPair, 1 / metresPerUnit), frame) : null);
   const coast = gridFlow?.coast ?? null;
   checkTerms(problem, coast !== null || frame.geographic);
   const isLand = landTestOf(frame, solid, coast);
@@ -111,8 +118,7 @@ function settingOf(problem: TransportProblem, notice: (message: string) => void)
     );
   } else if (solid && !shore)
     notice('domain.solid: it is true nowhere in the domain. Check where it puts the obstacles.');
-  const perMetre = frame.y.scale / (grid?.metresPerUnit ?? 1);
-  const lengthUnit = grid?.geographic ? perMetre : frame.y.scale;
+  const lengthUnit = frame.geographic ? perMetre : frame.y.scale;
   return {
     frame,
     duration: [time.start, time.end],

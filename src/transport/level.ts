@@ -2,6 +2,7 @@ import type { Field, Medium } from '../backend/transport/types.js';
 import type { Interval } from '../geometry/domain.js';
 import { NONE, previousEdge } from '../geometry/mesh/half-edges.js';
 import { Mesh } from '../geometry/mesh/mesh.js';
+import { joinRings, type Neighbours } from '../geometry/mesh/seams.js';
 import type { Triangulation } from '../geometry/mesh/triangulation.js';
 import { DRY } from '../geometry/region/land.js';
 import { TUNING } from './tuning.js';
@@ -24,8 +25,6 @@ export interface Columns {
   readonly tracers: readonly TracerColumns[];
 }
 
-export type Neighbours = Pick<Triangulation, 'rings' | 'ringStarts'>;
-
 export interface Measures {
   /** Each node's share of the area, a third of its triangles'. It is 0 behind a shore. */
   readonly areas: Float64Array;
@@ -33,7 +32,7 @@ export interface Measures {
   readonly spacings: Float64Array;
   /** The length of the edge to each entry of the mesh's rings. */
   readonly lengths: Float32Array;
-  /** Those rings without the edges that lie behind a shore. */
+  /** Those rings without the edges that lie behind a shore, and with those across a seam. */
   readonly neighbours: Neighbours;
 }
 
@@ -73,7 +72,9 @@ export function levelsOf(
   const cut = land?.cutTriangles(mesh) ?? null;
   const measures = measure(mesh, cut?.includes(DRY) ? cut : null);
   const { areas } = measures;
-  const weights = frame.geographic ? areas.map((area, node) => area * frame.widthAt(mesh.points[2 * node + 1])) : areas;
+  const weights = frame.geographic
+    ? areas.map((area, node) => area * frame.chartWidthAt(mesh.points[2 * node + 1]))
+    : areas;
   const targetSpacing = mesh.columns[TARGET_SPACING];
   return sizes.map(({ bounds, scale }, k) => {
     const [indicators, values, sources, dilation] = TRACER_COLUMNS.map((name) => mesh.columns[columnOf(name, k)]);
@@ -82,7 +83,7 @@ export function levelsOf(
 }
 
 function measure(mesh: Triangulation, cut: Uint8Array | null): Measures {
-  const { count, points, rings, ringStarts, edges, twins } = mesh;
+  const { count, chart, rings, ringStarts, edges, twins } = mesh;
   const areas = new Float64Array(count);
   const spacings = new Float64Array(count);
   const lengths = new Float32Array(ringStarts[count]);
@@ -90,19 +91,18 @@ function measure(mesh: Triangulation, cut: Uint8Array | null): Measures {
   for (let node = 0, kept = 0; node < count; node++) {
     const start = ringStarts[node];
     const end = ringStarts[node + 1];
-    const x = points[2 * node];
-    const y = points[2 * node + 1];
-    let lastX = points[2 * rings[end - 1]] - x;
-    let lastY = points[2 * rings[end - 1] + 1] - y;
+    chart.centreOn(node);
+    chart.see(rings[end - 1]);
+    let { x: lastX, y: lastY } = chart;
     let area = 0;
     let length = 0;
     let edge = edges[node];
     let isWetBefore = !cut || (twins[edge] !== NONE && cut[twins[edge] >> 2] !== DRY);
     for (let at = start; at < end; at++) {
-      const dx = points[2 * rings[at]] - x;
-      const dy = points[2 * rings[at] + 1] - y;
+      chart.see(rings[at]);
+      const { x: dx, y: dy } = chart;
       // On the boundary, the wedge from the last neighbour to the first lies outside and is not positive.
-      const wedge = lastX * dy - lastY * dx;
+      const wedge = chart.twiceArea(lastX, lastY, dx, dy);
       if (wedge > 0 && isWetBefore) area += wedge;
       lengths[at] = Math.sqrt(dx * dx + dy * dy);
       lastX = dx;
@@ -123,7 +123,7 @@ function measure(mesh: Triangulation, cut: Uint8Array | null): Measures {
     areas[node] = area / 6;
     spacings[node] = degree > 0 ? length / (degree * TUNING.edgePerSpacing) : 1;
   }
-  return { areas, spacings, lengths, neighbours };
+  return { areas, spacings, lengths, neighbours: joinRings(neighbours, mesh.joined) };
 }
 
 /** The width of a range, but not so little that rounding would pass for a feature. */

@@ -80,6 +80,8 @@ export interface TracerProblem {
  */
 export interface TransportProblem {
   readonly domain: Domain;
+  /** Its radius, if the domain is a whole sphere. Velocities are then in its lengths, eastward and northward. */
+  readonly sphere?: number;
   /** Of x and y: true inside obstacles. */
   readonly solid?: Formula;
   readonly velocity?: FormulaPair | VelocityGrid;

@@ -14,16 +14,17 @@ const FINEST_SPACING = 1e-9;
 /** A shader's f32 places a node to about a twentieth of this. */
 const FINEST_FOR_FEEDS = 1e-6;
 const COARSEST_SPACING = 0.3;
+/** In degrees. Triangles must stay far smaller than a hemisphere. */
+const COARSEST_ON_SPHERE = 15;
 
 function roundToThreeDigits(value: number): number {
   return Number(value.toPrecision(3));
 }
 
 /** The nodes that a spacing takes with no refinement at all, in the frame's units. */
-function nodesAtSpacing({ halfX, halfY }: Frame, spacing: number): number {
-  return (
-    (TUNING.nodeDensity * 4 * halfX * halfY) / spacing ** 2 + (4 * (halfX + halfY)) / (TUNING.edgePerSpacing * spacing)
-  );
+function nodesAtSpacing({ halfX, halfY, area, isSphere }: Frame, spacing: number): number {
+  const perimeter = isSphere ? 0 : 4 * (halfX + halfY);
+  return (TUNING.nodeDensity * area) / spacing ** 2 + perimeter / (TUNING.edgePerSpacing * spacing);
 }
 
 /** The rules that hold on any domain. */
@@ -54,15 +55,22 @@ export function chooseNodes(
   const max = nodes.max ?? DEFAULT_BUDGET;
 
   // A source that is a JavaScript function is known only where it is sampled, and nodes help with that.
-  const side = Math.sqrt(4 * frame.halfX * frame.halfY);
+  const side = Math.sqrt(frame.area);
   let coarsest = side / (tracers.some(({ source }) => source && !source.roughness()) ? 64 : 24);
   while (nodesAtSpacing(frame, coarsest) > max / 4) coarsest *= 1.1;
+  if (frame.isSphere) coarsest = Math.min(coarsest, COARSEST_ON_SPHERE * unit);
   const maxSpacing = nodes.maxSpacing ?? Math.max(roundToThreeDigits(coarsest / unit), nodes.minSpacing ?? 0);
   // With a flux or explicit diffusion, the least spacing also sets the length of the steps.
   const finest = side / ((diffusionForm === 'laplacian' ? 2 : flux ? TUNING.finestWithFlux : 15) * Math.sqrt(max));
   const least = flux || diffusionForm === 'laplacian' ? finest : Math.min(finest, Math.max(forFeeds, FINEST_FOR_FEEDS));
   const minSpacing = nodes.minSpacing ?? Math.min(roundToThreeDigits(least / unit), maxSpacing);
 
+  if (frame.isSphere && maxSpacing > COARSEST_ON_SPHERE) {
+    const key = nodes.maxSpacing === undefined ? 'minSpacing' : 'maxSpacing';
+    throw new InputError(
+      `nodes.${key}: on a sphere it is in degrees of arc, and ${maxSpacing} leaves too few nodes. Give at most ${COARSEST_ON_SPHERE}.`,
+    );
+  }
   if (minSpacing * unit > COARSEST_SPACING) {
     throw new InputError(
       `nodes.minSpacing: ${minSpacing} leaves hardly any nodes in this domain. It is in the units of y` +
@@ -123,9 +131,14 @@ export function chooseInterpolation({
 }
 
 /** Refuses combinations of terms that have no clear meaning. */
-export function checkTerms({ tracers, diffusionForm, solid, form, velocity }: TransportProblem, onAMap: boolean): void {
+export function checkTerms(
+  { tracers, diffusionForm, solid, form, velocity, sphere }: TransportProblem,
+  onAMap: boolean,
+): void {
   const ground = onAMap
-    ? 'land or of the sphere, which this velocity file has'
+    ? sphere
+      ? 'the sphere, which is this domain'
+      : 'land or of the sphere, which this velocity file has'
     : solid && 'obstacles, which domain.solid makes';
   for (const { flux, prefix, diffusion } of tracers) {
     if (flux && ground) throw new InputError(`${prefix}flux: it knows nothing of ${ground}. Remove one of the two.`);

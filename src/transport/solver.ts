@@ -195,7 +195,10 @@ class Solver implements TransportSolver {
     const { flow, frame } = system;
     const { time } = this.shown.totals;
     if (flow instanceof GridFlow) await flow.load(time, time);
-    return velocityAt(system, frame.fromUser(points), time).map((rate, i) => rate / (i % 2 ? frame.y : frame.x).scale);
+    const inFrame = frame.fromUser(points);
+    return velocityAt(system, inFrame, time).map(
+      (rate, i) => rate / (i % 2 ? frame.y.scale : frame.x.scale * frame.narrowingAt(inFrame[i + 1])),
+    );
   }
 
   land(points: Float64Array): Uint8Array {

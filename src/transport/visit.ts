@@ -13,10 +13,10 @@ import {
 } from '../backend/transport/types.js';
 import type { Interval } from '../geometry/domain.js';
 import { triangulate } from '../geometry/mesh/build.js';
-import { linearAt } from '../geometry/mesh/half-edges.js';
+import { linearAt, NONE } from '../geometry/mesh/half-edges.js';
 import type { Mesh } from '../geometry/mesh/mesh.js';
 import { union } from '../geometry/range.js';
-import { onBoundary } from '../geometry/region/rectangle.js';
+import { onBoundary, roomAt } from '../geometry/region/rectangle.js';
 import { gather, gatherPoints, indicesWhere, sequence } from '../numerics/arrays.js';
 import { type Adaption, fill, type Inheritance, type Target } from './adapt/adaption.js';
 import type { Focus } from './adapt/spacing.js';
@@ -135,7 +135,7 @@ export class Visit implements Target {
     }
 
     const columns = this.counted(await valuesOf(this.limited(pending)));
-    const moved = moves ? this.movedMesh(parcels as Parcels, staying, columns) : null;
+    const moved = moves ? await this.movedMesh(parcels as Parcels, staying, columns) : null;
     const { mesh, decay } = this.thin(moved, parcels ?? columns);
     await adaption.replenish(mesh, this);
     return { mesh, sums, decay };
@@ -176,13 +176,12 @@ export class Visit implements Target {
   }
 
   /** Joins up the inner nodes where the flow has left them, and the boundary's, which come first, where they were. */
-  private movedMesh(parcels: Parcels, boundary: Int32Array, onSides: Columns): Mesh {
+  private async movedMesh(parcels: Parcels, boundary: Int32Array, onSides: Columns): Promise<Mesh> {
     const { adaption, phases } = this.tools;
     const [{ mesh, targetSpacing }] = this.old;
-    const { halfX, halfY } = mesh.box;
     phases.enter('triangulate');
     const inner = indicesWhere(mesh.count, (node) => {
-      const room = Math.min(halfX - Math.abs(parcels.points[2 * node]), halfY - Math.abs(parcels.points[2 * node + 1]));
+      const room = roomAt(mesh.box, parcels.points[2 * node], parcels.points[2 * node + 1]);
       return room > TUNING.sideMargin * targetSpacing[node] && !onBoundary(mesh.box, mesh.points, node);
     });
     const kept = new Int32Array(boundary.length + inner.length);
@@ -199,6 +198,8 @@ export class Visit implements Target {
       adaption.spare,
     );
     fill(moved, sequence(0, boundary.length), onSides);
+    const added = sequence(kept.length, moved.nodeEnd).filter((node) => moved.edges[node] !== NONE);
+    await adaption.evaluate(moved, added, this);
     return moved;
   }
 }

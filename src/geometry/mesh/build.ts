@@ -1,17 +1,23 @@
 import { Delaunay } from 'd3-delaunay';
-import { gatherPoints } from '../../numerics/arrays.js';
+import { gatherPoints, indicesWhere } from '../../numerics/arrays.js';
 import { onBoundary, type Rectangle } from '../region/rectangle.js';
-import { distanceSquared, NONE, walk } from './half-edges.js';
+import { NONE, walk } from './half-edges.js';
 import { Mesh, type MeshArrays } from './mesh.js';
+import { Ring } from './ring.js';
 
-/** Every 64th point is triangulated at once. The others go in by rounds, each of which thickens the mesh evenly. */
+/** Points go in by rounds, each of which thickens the mesh evenly. In a box the first round is triangulated at once. */
 const STRIDES = [64, 16, 4, 1];
 /** A point this close to another repeats it, in a box whose longer side is 1. */
 const SAME_PLACE = 1e-11;
+/** An octahedron: its corners on the equator, then the poles. */
+const SCAFFOLD = [-0.25, 0, 0, 0, 0.25, 0, 0.5, 0, 0, 0.25, 0, -0.25];
+/** Without a corner that has a neighbour this far away, about 50 degrees, a triangle could cover half the sphere. */
+const WIDEST_HOLE = 0.15;
 
 /**
  * Triangulates points in a box, its four corners among them. A point that repeats another is dropped. It is fastest if
- * neighbours in the list are mostly neighbours in space.
+ * neighbours in the list are mostly neighbours in space. Where the points leave much of a sphere bare, nodes are added
+ * after them, whose columns are still to be filled.
  */
 export function triangulate(
   box: Rectangle,
@@ -20,32 +26,55 @@ export function triangulate(
   spare?: Mesh,
 ): Mesh {
   const count = points.length / 2;
-  const first: number[] = [];
-  for (let node = 0; node < count; node++)
-    if (node % STRIDES[0] === 0 || onBoundary(box, points, node)) first.push(node);
-  const mesh = new Mesh(box, sweep(points, first), columns, spare);
-  mesh.liveCount = first.filter((node) => mesh.edges[node] !== NONE).length;
+  const isFirst = (node: number): boolean =>
+    !box.isSphere && (node % STRIDES[0] === 0 || onBoundary(box, points, node));
+  const first = indicesWhere(count, isFirst);
+  const mesh = new Mesh(box, box.isSphere ? scaffold(points) : sweep(points, first), columns, spare);
+  mesh.liveCount = box.isSphere ? SCAFFOLD.length / 2 : first.filter((node) => mesh.edges[node] !== NONE).length;
 
   let triangle = 0;
-  for (let round = 1; round < STRIDES.length; round++) {
-    for (let node = 0; node < count; node += STRIDES[round]) {
-      if (node % STRIDES[round - 1] === 0 || onBoundary(box, points, node)) continue;
+  for (const [round, stride] of STRIDES.entries()) {
+    for (let node = 0; node < count; node += stride) {
+      if (node % STRIDES[round - 1] === 0 || isFirst(node)) continue;
       triangle = walk(mesh, triangle, points[2 * node], points[2 * node + 1]);
       if (!repeatsCorner(mesh, triangle, node)) mesh.attach(node, triangle);
     }
   }
+  const ring = new Ring(mesh);
+  for (let node = count; node < mesh.nodeEnd; node++) {
+    ring.read(node);
+    if (ring.x.subarray(0, ring.size).every((x, j) => Math.hypot(x, ring.y[j]) < WIDEST_HOLE)) ring.removeCentre();
+  }
   return mesh;
 }
 
-function repeatsCorner({ points, corners }: Mesh, triangle: number, node: number): boolean {
+/** All the points, and after them an octahedron that alone is joined up. */
+function scaffold(points: Float64Array): MeshArrays {
+  const count = points.length / 2;
+  const all = new Float64Array(points.length + SCAFFOLD.length);
+  all.set(points);
+  all.set(SCAFFOLD, points.length);
+  const [corners, twins] = [new Int32Array(32), new Int32Array(32)];
+  const edges = new Int32Array(all.length / 2).fill(NONE);
+  for (let k = 0; k < 4; k++) {
+    const [next, last] = [(k + 1) % 4, (k + 3) % 4];
+    corners.set([count + k, count + next, count + 4, 0, count + next, count + k, count + 5], 8 * k);
+    twins.set([8 * k + 4, 8 * next + 2, 8 * last + 1, 0, 8 * k, 8 * last + 6, 8 * next + 5], 8 * k);
+    edges[count + k] = 8 * k;
+  }
+  edges.set([2, 6], count + 4);
+  return { points: all, corners, twins, edges };
+}
+
+function repeatsCorner({ chart, corners }: Mesh, triangle: number, node: number): boolean {
   for (let edge = triangle; edge < triangle + 3; edge++) {
-    if (distanceSquared(points, node, corners[edge]) < SAME_PLACE * SAME_PLACE) return true;
+    if (chart.distanceSquared(node, corners[edge]) < SAME_PLACE * SAME_PLACE) return true;
   }
   return false;
 }
 
 /** All the points, with only the `members` joined up. */
-function sweep(points: Float64Array, members: readonly number[]): MeshArrays {
+function sweep(points: Float64Array, members: Int32Array): MeshArrays {
   // d3 turns anticlockwise on a screen, where y points down.
   const mirrored = gatherPoints(points, members);
   for (let i = 1; i < mirrored.length; i += 2) mirrored[i] = -mirrored[i];

@@ -1,7 +1,6 @@
 import { DRY } from '../region/land.js';
-import { nodesOnSide } from '../region/rectangle.js';
-import type { Frame } from '../surface/frame.js';
 import { NONE, previousEdge } from './half-edges.js';
+import { imagesOf } from './seams.js';
 import type { Triangulation } from './triangulation.js';
 
 /** What lies between a spoke and the next: nothing but land, a triangle that land divides, or a whole one. */
@@ -23,30 +22,9 @@ export interface Fans {
   readonly mostSpokes: number;
 }
 
-/** The nodes that are one point of a periodic domain, for each such node. */
-function imagesOf(frame: Frame, { points, boundary }: Triangulation): Map<number, number[]> {
-  const byPlace = new Map<string, number[]>();
-  const images = new Map<number, number[]>();
-  const fold = (value: number, { periodic, half }: Frame['x']): number => (periodic && value === half ? -half : value);
-  for (const axis of [0, 1] as const) {
-    if (!(axis === 0 ? frame.x : frame.y).periodic) continue;
-    for (const node of ([-1, 1] as const).flatMap((sign) => [
-      ...nodesOnSide(frame, { axis, sign }, points, boundary),
-    ])) {
-      if (images.has(node)) continue;
-      const place = `${fold(points[2 * node], frame.x)} ${fold(points[2 * node + 1], frame.y)}`;
-      const group = byPlace.get(place) ?? [];
-      group.push(node);
-      byPlace.set(place, group);
-      images.set(node, group);
-    }
-  }
-  return images;
-}
-
-export function buildFans(frame: Frame, mesh: Triangulation, cut: Uint8Array | null): Fans {
+export function buildFans(mesh: Triangulation, cut: Uint8Array | null): Fans {
   const { count, rings, ringStarts, edges, twins } = mesh;
-  const images = imagesOf(frame, mesh);
+  const images = imagesOf(mesh, mesh.box.seams ?? []);
   let room = ringStarts[count];
   for (const group of images.values()) for (const node of group) room += ringStarts[node + 1] - ringStarts[node];
   const starts = new Int32Array(count + 1);

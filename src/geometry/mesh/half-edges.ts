@@ -1,3 +1,5 @@
+import type { Chart } from '../surface/chart.js';
+
 /**
  * Triangles as half-edges. Triangle t (a multiple of 4, so that a shader loads it as one vector) has the edges t,
  * t + 1 and t + 2, anticlockwise. Edge e starts at node corners[e]; twins[e] runs the other way, or is NONE on the boundary.
@@ -7,6 +9,7 @@ export interface Triangles {
   readonly points: Float64Array;
   readonly corners: Int32Array;
   readonly twins: Int32Array;
+  readonly chart: Chart;
 }
 
 export const NONE = -1;
@@ -21,18 +24,16 @@ export function previousEdge(edge: number): number {
 }
 
 /** Walks from a triangle to the one that holds (x, y). A point outside gives ~e, for the boundary edge e in the way. */
-export function walk({ points, corners, twins }: Triangles, start: number, x: number, y: number): number {
+export function walk({ chart, corners, twins }: Triangles, start: number, x: number, y: number): number {
+  chart.centreAt(x, y);
   let triangle = start;
   for (let stepsLeft = corners.length; stepsLeft > 0; stepsLeft--) {
-    const a = 2 * corners[triangle];
-    const b = 2 * corners[triangle + 1];
-    const c = 2 * corners[triangle + 2];
-    const ax = points[a] - x;
-    const ay = points[a + 1] - y;
-    const bx = points[b] - x;
-    const by = points[b + 1] - y;
-    const cx = points[c] - x;
-    const cy = points[c + 1] - y;
+    chart.see(corners[triangle]);
+    const { x: ax, y: ay } = chart;
+    chart.see(corners[triangle + 1]);
+    const { x: bx, y: by } = chart;
+    chart.see(corners[triangle + 2]);
+    const { x: cx, y: cy } = chart;
 
     // Both triangles of an edge compare the same two products, so rounding cannot send the walk back.
     let edge = triangle;
@@ -54,16 +55,17 @@ export function walkWithin(mesh: Triangles, start: number, x: number, y: number)
 
 /** The linear interpolant of nodal values in a triangle. It is exact where the three values agree. */
 export function linearAt(mesh: Triangles, triangle: number, values: Float64Array, x: number, y: number): number {
-  const { points, corners } = mesh;
+  const { chart, corners } = mesh;
   const a = corners[triangle];
   const b = corners[triangle + 1];
   const c = corners[triangle + 2];
-  const ax = points[2 * a] - x;
-  const ay = points[2 * a + 1] - y;
-  const bx = points[2 * b] - x;
-  const by = points[2 * b + 1] - y;
-  const cx = points[2 * c] - x;
-  const cy = points[2 * c + 1] - y;
+  chart.centreAt(x, y);
+  chart.see(a);
+  const { x: ax, y: ay } = chart;
+  chart.see(b);
+  const { x: bx, y: by } = chart;
+  chart.see(c);
+  const { x: cx, y: cy } = chart;
   const weightA = Math.abs(bx * cy - by * cx);
   const weightB = Math.abs(cx * ay - cy * ax);
   const weightC = Math.abs(ax * by - ay * bx);
@@ -72,16 +74,12 @@ export function linearAt(mesh: Triangles, triangle: number, values: Float64Array
 }
 
 /** The weights of a triangle's corners in that interpolant, but for a common factor. */
-export function weightsAt({ points, corners }: Triangles, triangle: number, x: number, y: number): number[] {
+export function weightsAt({ chart, corners }: Triangles, triangle: number, x: number, y: number): number[] {
+  chart.centreAt(x, y);
   return [0, 1, 2].map((k) => {
-    const b = 2 * corners[triangle + ((k + 1) % 3)];
-    const c = 2 * corners[triangle + ((k + 2) % 3)];
-    return Math.abs((points[b] - x) * (points[c + 1] - y) - (points[b + 1] - y) * (points[c] - x));
+    chart.see(corners[triangle + ((k + 1) % 3)]);
+    const { x: bx, y: by } = chart;
+    chart.see(corners[triangle + ((k + 2) % 3)]);
+    return Math.abs(bx * chart.y - by * chart.x);
   });
-}
-
-export function distanceSquared(points: Float64Array, a: number, b: number): number {
-  const dx = points[2 * a] - points[2 * b];
-  const dy = points[2 * a + 1] - points[2 * b + 1];
-  return dx * dx + dy * dy;
 }

@@ -1,8 +1,10 @@
-import { onBoundary, type Rectangle } from '../region/rectangle.js';
+import { chartOf, onBoundary, type Rectangle } from '../region/rectangle.js';
+import type { Chart } from '../surface/chart.js';
 import { NONE, nextEdge, previousEdge, type Triangles } from './half-edges.js';
 import { isInCircle } from './predicates.js';
 
-export interface MeshArrays extends Triangles {
+export interface MeshArrays extends Omit<Triangles, 'chart'> {
+  readonly chart?: Chart;
   /** An edge that starts at each node. */
   readonly edges: Int32Array;
 }
@@ -16,7 +18,7 @@ function resized<T extends Float64Array | Int32Array>(array: T, length: number, 
 }
 
 /**
- * A Delaunay triangulation of a box that stays Delaunay as nodes come and go. New nodes are appended; a removed node
+ * A Delaunay triangulation of a box or a sphere that stays Delaunay as nodes come and go. New nodes are appended; a removed node
  * keeps its number and has the edge NONE.
  */
 export class Mesh implements MeshArrays {
@@ -24,6 +26,7 @@ export class Mesh implements MeshArrays {
   corners: Int32Array;
   twins: Int32Array;
   edges: Int32Array;
+  readonly chart: Chart;
   /** Numbers attached to the nodes. The arrays are replaced when the mesh grows. */
   readonly columns: Float64Array[];
   /** Node numbers and edge numbers in use lie below these. */
@@ -45,6 +48,7 @@ export class Mesh implements MeshArrays {
     const least = Math.ceil(1.25 * this.nodeEnd) + 64;
     const capacity = spare && spare.edges.length >= least ? spare.edges.length : 2 * this.nodeEnd + 64;
     this.points = resized(from.points, 2 * capacity, spare?.points);
+    this.chart = (from.chart ?? chartOf(box)).of(this.points, this.nodeEnd, from.chart && 'same');
     this.edges = resized(from.edges, capacity, spare?.edges);
     this.columns = columns.map((column, index) => resized(column, capacity, spare?.columns[index]));
     this.corners = resized(from.corners, Math.max(6 * capacity, 8 * least), spare?.corners);
@@ -133,6 +137,7 @@ export class Mesh implements MeshArrays {
     for (let index = 0; index < this.columns.length; index++) this.columns[index][this.nodeEnd] = 0;
     this.points[2 * this.nodeEnd] = x;
     this.points[2 * this.nodeEnd + 1] = y;
+    this.chart.adopt(this.points, this.nodeEnd);
     return this.nodeEnd++;
   }
 
@@ -151,7 +156,7 @@ export class Mesh implements MeshArrays {
 
   /** Lawson's flips. Each one adds an edge to the new node. */
   private restoreDelaunay(node: number): void {
-    const { points, corners, twins, suspects } = this;
+    const { corners, twins, suspects } = this;
     while (suspects.length > 0) {
       const triangle = suspects.pop() as number;
       const far = twins[triangle + 1];
@@ -159,7 +164,7 @@ export class Mesh implements MeshArrays {
       const a = corners[triangle + 1];
       const b = corners[triangle + 2];
       const c = corners[previousEdge(far)];
-      if (!isInCircle(points, a, c, b, node)) continue;
+      if (!isInCircle(this, a, c, b, node)) continue;
 
       const other = far & ~3;
       const beyondA = twins[nextEdge(far)];

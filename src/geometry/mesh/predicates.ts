@@ -1,4 +1,5 @@
 import { incircle } from 'robust-predicates';
+import type { Mesh } from './mesh.js';
 
 /** Rounding moves the determinant by less than this share of the square of its greatest entry. */
 const ROUNDING = 1e-14;
@@ -12,19 +13,22 @@ export function encirclesOrigin(ax: number, ay: number, bx: number, by: number, 
   );
 }
 
-/** Whether a node lies strictly inside the circle through the anticlockwise nodes a, b, c. The answer is exact. */
-export function isInCircle(points: Float64Array, a: number, b: number, c: number, node: number): boolean {
-  const x = points[2 * node];
-  const y = points[2 * node + 1];
-  const ax = points[2 * a] - x;
-  const ay = points[2 * a + 1] - y;
-  const bx = points[2 * b] - x;
-  const by = points[2 * b + 1] - y;
-  const cx = points[2 * c] - x;
-  const cy = points[2 * c + 1] - y;
+/**
+ * Whether a node lies strictly inside the circle through the anticlockwise nodes a, b, c. On a plane the answer is exact.
+ * On a sphere a node within rounding of the circle counts as outside.
+ */
+export function isInCircle({ points, chart, box }: Mesh, a: number, b: number, c: number, node: number): boolean {
+  chart.centreOn(node);
+  chart.see(a);
+  const { x: ax, y: ay } = chart;
+  chart.see(b);
+  const { x: bx, y: by } = chart;
+  chart.see(c);
+  const { x: cx, y: cy } = chart;
   const determinant = encirclesOrigin(ax, ay, bx, by, cx, cy);
   const size = ax * ax + ay * ay + (bx * bx + by * by) + (cx * cx + cy * cy);
-  return Math.abs(determinant) > ROUNDING * size * size ? determinant > 0 : isExactlyInCircle(points, a, b, c, node);
+  if (Math.abs(determinant) > ROUNDING * size * size) return determinant > 0;
+  return !box.isSphere && isExactlyInCircle(points, a, b, c, node);
 }
 
 function isExactlyInCircle(p: Float64Array, a: number, b: number, c: number, d: number): boolean {

@@ -23,6 +23,7 @@ export class Ring {
     const first = this.mesh.firstEdge(node);
     this.centre = node;
     this.size = 0;
+    this.mesh.chart.centreOn(node);
     let edge = first;
     do {
       this.append(corners[nextEdge(edge)], edge);
@@ -88,11 +89,12 @@ export class Ring {
 
   private append(neighbour: number, spoke: number): void {
     if (this.size === this.nodes.length) this.grow();
-    const { points } = this.mesh;
+    const { chart } = this.mesh;
+    chart.see(neighbour);
     this.nodes[this.size] = neighbour;
     this.spokes[this.size] = spoke;
-    this.x[this.size] = points[2 * neighbour] - points[2 * this.centre];
-    this.y[this.size++] = points[2 * neighbour + 1] - points[2 * this.centre + 1];
+    this.x[this.size] = chart.x;
+    this.y[this.size++] = chart.y;
   }
 
   private grow(): void {

@@ -1,8 +1,10 @@
 import { gather, gatherPoints, indicesWhere } from '../../numerics/arrays.js';
 import type { Rectangle } from '../region/rectangle.js';
 import { spatialOrder } from '../spatial-order.js';
+import type { Chart } from '../surface/chart.js';
 import { NONE, nextEdge, previousEdge, walk, walkWithin } from './half-edges.js';
 import type { Mesh, MeshArrays } from './mesh.js';
+import { type Joined, joinSeams } from './seams.js';
 
 /** The live nodes along a Z-shaped curve, which keeps neighbours close in memory. */
 function liveNodesInSpaceOrder({ box, points, edges, nodeEnd, liveCount }: Mesh): Int32Array {
@@ -26,6 +28,7 @@ export class Triangulation implements MeshArrays {
   readonly box: Rectangle;
   readonly count: number;
   readonly points: Float64Array;
+  readonly chart: Chart;
   readonly corners: Int32Array;
   readonly twins: Int32Array;
   readonly edges: Int32Array;
@@ -35,6 +38,7 @@ export class Triangulation implements MeshArrays {
   readonly columns: readonly Float64Array[];
   private grid: StartGrid | null = null;
   private onSides?: Int32Array;
+  private withSeams?: Joined;
 
   constructor(mesh: Mesh) {
     const order = liveNodesInSpaceOrder(mesh);
@@ -48,6 +52,7 @@ export class Triangulation implements MeshArrays {
       this.points[2 * node] = mesh.points[2 * order[node]];
       this.points[2 * node + 1] = mesh.points[2 * order[node] + 1];
     }
+    this.chart = mesh.chart.of(this.points, count, order);
     this.columns = mesh.columns.map((column) => gather(column, order));
 
     this.edges = new Int32Array(count);
@@ -63,6 +68,11 @@ export class Triangulation implements MeshArrays {
   get startGrid(): StartGrid {
     this.grid ??= this.buildStartGrid();
     return this.grid;
+  }
+
+  get joined(): Joined {
+    this.withSeams ??= joinSeams(this);
+    return this.withSeams;
   }
 
   /** The nodes on the boundary. */
@@ -144,7 +154,8 @@ export class Triangulation implements MeshArrays {
     for (let node = 0; node < count; node++) {
       triangles[this.cellOf(columns, rows, points[2 * node], points[2 * node + 1])] = edges[node] & ~3;
     }
-    // An empty cell borrows from the left or from below, whichever is nearer to a node. Cell 0 holds a corner.
+    // An empty cell borrows from the left or from below, whichever is nearer to a node.
+    if (triangles[0] === NONE) [triangles[0], ages[0]] = [0, rows];
     for (let row = 0, cell = 0; row < rows; row++) {
       for (let column = 0; column < columns; column++, cell++) {
         if (triangles[cell] !== NONE) continue;

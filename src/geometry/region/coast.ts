@@ -21,6 +21,8 @@ export class Coast implements Land {
     private readonly x: Float64Array,
     private readonly y: Float64Array,
     readonly land: Uint8Array,
+    /** On the sphere a line goes the short way round. */
+    private readonly isSphere: boolean,
   ) {
     const width = x.length;
     this.width = width;
@@ -52,6 +54,11 @@ export class Coast implements Land {
 
   separates(fromX: number, fromY: number, toX: number, toY: number): boolean {
     const { x, y } = this;
+    if (this.isSphere && Math.abs(toX - fromX) > 0.5) {
+      const seam = Math.sign(fromX) / 2;
+      const height = fromY + ((seam - fromX) / (toX + 2 * seam - fromX) || 0) * (toY - fromY);
+      return this.separates(fromX, fromY, seam, height) || this.separates(-seam, height, toX, toY);
+    }
     return this.blocks(
       fractionalIndex(x, fromX),
       fractionalIndex(y, fromY),
@@ -72,7 +79,11 @@ export class Coast implements Land {
       for (let side = 0; side < 3; side++) {
         const a = 2 * corners[triangle + side];
         const b = 2 * corners[triangle + (side === 2 ? 0 : side + 1)];
-        if (this.blocks(cells[a], cells[a + 1], cells[b], cells[b + 1])) cut[triangle >> 2] = DIVIDED;
+        const isBlocked =
+          this.isSphere && Math.abs(points[a] - points[b]) > 0.5
+            ? this.separates(points[a], points[a + 1], points[b], points[b + 1])
+            : this.blocks(cells[a], cells[a + 1], cells[b], cells[b + 1]);
+        if (isBlocked) cut[triangle >> 2] = DIVIDED;
       }
     }
     return cut;

@@ -1,3 +1,4 @@
+import { RADIUS, TURN } from '../surface/sphere.js';
 import type { Rectangle } from './rectangle.js';
 
 /** 1 for each x, y pair on land. */
@@ -43,17 +44,33 @@ function outline(isLand: LandTest, x: Float64Array, y: Float64Array, land: Uint8
   return [Float64Array.from(wet), cells];
 }
 
-function squaredDistance(segments: Float64Array, segment: number, x: number, y: number): number {
-  const px = x - segments[4 * segment];
-  const py = y - segments[4 * segment + 1];
-  const dx = segments[4 * segment + 2] - segments[4 * segment];
-  const dy = segments[4 * segment + 3] - segments[4 * segment + 1];
-  const share = Math.max(0, Math.min(1, (px * dx + py * dy) / (dx * dx + dy * dy + 1e-300)));
-  return (px - share * dx) ** 2 + (py - share * dy) ** 2;
+/** Puts a point's three coordinates in space at a place of `into`. */
+function embed({ isSphere }: Rectangle, x: number, y: number, into: Float64Array, at: number): void {
+  const across = isSphere ? RADIUS * Math.cos(TURN * y) : 0;
+  into[at] = isSphere ? across * Math.cos(TURN * x) : x;
+  into[at + 1] = isSphere ? across * Math.sin(TURN * x) : y;
+  into[at + 2] = isSphere ? RADIUS * Math.sin(TURN * y) : 0;
 }
 
-/** With about `cellCount` square cells. Each point takes the nearest of its neighbours' nearest pieces, in two sweeps. */
-export function buildDistanceGrid({ halfX, halfY }: Rectangle, isLand: LandTest, cellCount: number): DistanceGrid {
+/** `ends` holds both ends of each segment in space. */
+function squaredDistance(ends: Float64Array, segment: number, point: Float64Array): number {
+  const at = 6 * segment;
+  const px = point[0] - ends[at];
+  const py = point[1] - ends[at + 1];
+  const pz = point[2] - ends[at + 2];
+  const dx = ends[at + 3] - ends[at];
+  const dy = ends[at + 4] - ends[at + 1];
+  const dz = ends[at + 5] - ends[at + 2];
+  const share = Math.max(0, Math.min(1, (px * dx + py * dy + pz * dz) / (dx * dx + dy * dy + dz * dz + 1e-300)));
+  return (px - share * dx) ** 2 + (py - share * dy) ** 2 + (pz - share * dz) ** 2;
+}
+
+/**
+ * With about `cellCount` square cells. Each point takes the nearest of its neighbours' nearest pieces, in a sweep up and
+ * one down. The sphere takes a third, which brings what the others carried over a pole or the date line.
+ */
+export function buildDistanceGrid(box: Rectangle, isLand: LandTest, cellCount: number): DistanceGrid {
+  const { halfX, halfY, isSphere } = box;
   const cell = Math.sqrt((4 * halfX * halfY) / cellCount);
   const [x, y] = [halfX, halfY].map((half) => {
     const count = Math.min(cellCount / 2, Math.max(2, Math.round((2 * half) / cell)));
@@ -73,10 +90,14 @@ export function buildDistanceGrid({ halfX, halfY }: Rectangle, isLand: LandTest,
   const [segments, cells] = outline(isLand, x, y, land);
   const nearest = new Int32Array(land.length).fill(-1);
   const distances = new Float32Array(land.length).fill(4);
+  const ends = new Float64Array(1.5 * segments.length);
+  for (let i = 0; 2 * i < segments.length; i++) embed(box, segments[2 * i], segments[2 * i + 1], ends, 3 * i);
+  const place = new Float64Array(3);
   const offer = (column: number, row: number, segment: number): void => {
     const point = row * columns + column;
     if (!(segment >= 0) || segment === nearest[point]) return;
-    const squared = squaredDistance(segments, segment, x[column], y[row]);
+    embed(box, x[column], y[row], place, 0);
+    const squared = squaredDistance(ends, segment, place);
     if (squared >= distances[point]) return;
     distances[point] = squared;
     nearest[point] = segment;
@@ -84,13 +105,15 @@ export function buildDistanceGrid({ halfX, halfY }: Rectangle, isLand: LandTest,
   for (const [segment, at] of cells.entries()) {
     for (let k = 0; k < 4; k++) offer((at % columns) + (k & 1), Math.floor(at / columns) + (k >> 1), segment);
   }
-  for (const way of [1, -1]) {
+  for (const way of isSphere ? [1, -1, 1] : [1, -1]) {
     for (let row = way > 0 ? 0 : rows - 1; row >= 0 && row < rows; row += way) {
       const at = row * columns;
+      if (isSphere) offer(0, row, nearest[at + columns - 1]);
       for (let column = 0; column < columns; column++) {
         if (row - way >= 0 && row - way < rows) offer(column, row, nearest[at - way * columns + column]);
         if (column > 0) offer(column, row, nearest[at + column - 1]);
       }
+      if (isSphere) offer(columns - 1, row, nearest[at]);
       for (let column = columns - 2; column >= 0; column--) offer(column, row, nearest[at + column + 1]);
     }
   }

@@ -1,4 +1,4 @@
-import { distanceSquared, NONE, nextEdge, previousEdge, type Triangles } from '../mesh/half-edges.js';
+import { NONE, nextEdge, previousEdge, type Triangles } from '../mesh/half-edges.js';
 
 /** A triangle that land divides counts in the mass. A dry one does not. Nothing passes through either. */
 export const DIVIDED = 1;
@@ -30,15 +30,18 @@ export function wetTriangle(
   y: number,
 ): number {
   if (cut[triangle >> 2] !== DRY) return triangle;
-  const { points, corners, twins } = mesh;
+  const { points, corners, twins, chart } = mesh;
   let [found, least] = [triangle, WET_REACH ** 2];
   for (let edge = triangle; edge < triangle + 3; edge++) {
     const twin = twins[edge];
     if (twin === NONE || cut[twin >> 2]) continue;
     const [a, b, beyond] = [corners[edge], corners[nextEdge(edge)], corners[previousEdge(twin)]];
-    const [dx, dy] = [points[2 * b] - points[2 * a], points[2 * b + 1] - points[2 * a + 1]];
-    const [px, py] = [x - points[2 * a], y - points[2 * a + 1]];
-    const squared = distanceSquared(points, a, b);
+    chart.centreOn(a);
+    chart.see(b);
+    const { x: dx, y: dy } = chart;
+    chart.seePoint(x, y);
+    const { x: px, y: py } = chart;
+    const squared = dx * dx + dy * dy;
     const share = Math.max(0, Math.min(1, (px * dx + py * dy) / squared));
     const gap = ((px - share * dx) ** 2 + (py - share * dy) ** 2) / squared;
     if (gap < least && !land.separates(x, y, points[2 * beyond], points[2 * beyond + 1]))

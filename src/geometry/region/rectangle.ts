@@ -1,7 +1,25 @@
+import type { Chart } from '../surface/chart.js';
+import { PlaneChart } from '../surface/plane.js';
+import { SphereChart } from '../surface/sphere.js';
+
 /** A rectangle centred on the origin. */
 export interface Rectangle {
   readonly halfX: number;
   readonly halfY: number;
+  /** True if it holds the longitudes and latitudes of a whole sphere, and so has no sides. */
+  readonly isSphere?: boolean;
+  /** For each axis, whether its two sides are one line. */
+  readonly seams?: readonly boolean[];
+}
+
+/** A chart with no nodes. */
+export function chartOf({ isSphere }: Rectangle): Chart {
+  return new (isSphere ? SphereChart : PlaneChart)(new Float64Array());
+}
+
+/** The distance from a point to the nearest side. */
+export function roomAt({ halfX, halfY, isSphere }: Rectangle, x: number, y: number): number {
+  return isSphere ? Infinity : Math.min(halfX - Math.abs(x), halfY - Math.abs(y));
 }
 
 /** The side at which the coordinate `axis` is least (-1) or greatest (1). */
@@ -17,8 +35,8 @@ export const SIDES: readonly Side[] = [
   { axis: 1, sign: 1 },
 ];
 
-export function onBoundary({ halfX, halfY }: Rectangle, points: Float64Array, node: number): boolean {
-  return Math.abs(points[2 * node]) === halfX || Math.abs(points[2 * node + 1]) === halfY;
+export function onBoundary({ halfX, halfY, isSphere }: Rectangle, points: Float64Array, node: number): boolean {
+  return (Math.abs(points[2 * node]) === halfX || Math.abs(points[2 * node + 1]) === halfY) && !isSphere;
 }
 
 export function halfAlong({ halfX, halfY }: Rectangle, axis: number): number {

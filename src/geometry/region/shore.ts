@@ -1,9 +1,11 @@
 import { gather, gatherPoints } from '../../numerics/arrays.js';
-import { distanceSquared, type Triangles } from '../mesh/half-edges.js';
+import type { Triangles } from '../mesh/half-edges.js';
 import { spatialOrder } from '../spatial-order.js';
+import { type Chart, distanceOn } from '../surface/chart.js';
+import { NEAREST_POLE, TURN } from '../surface/sphere.js';
 import { buildDistanceGrid, type DistanceGrid, type LandTest } from './distance-grid.js';
 import { DRY, type Land } from './land.js';
-import type { Rectangle } from './rectangle.js';
+import { chartOf, type Rectangle } from './rectangle.js';
 
 /** Depths are in cells of the grid. */
 export const SHORE_CONTROL = {
@@ -31,15 +33,17 @@ export class Shore implements Land {
   /** The unit normal, towards the water, at the point last given to `distanceAt`. */
   normalX = 0.5;
   normalY = 0.5;
-  /** Where the last `slide` or `project` ended. */
+  /** The point that the last `project` found, or the offset that the last `slide` did. */
   x = 0.5;
   y = 0.5;
+  private readonly chart: Chart;
 
   constructor(
     private readonly box: Rectangle,
     isLand: LandTest,
     cellCount: number,
   ) {
+    this.chart = chartOf(box);
     this.grid = buildDistanceGrid(box, isLand, cellCount);
     const { segments, columns, rows } = this.grid;
     this.cell = Math.min((2 * box.halfX) / (columns - 1), (2 * box.halfY) / (rows - 1));
@@ -48,7 +52,13 @@ export class Shore implements Land {
     for (let i = 0; i < lengths.length; i++) {
       this.project((segments[4 * i] + segments[4 * i + 2]) / 2, (segments[4 * i + 1] + segments[4 * i + 3]) / 2);
       middles.set([this.x, this.y], 2 * i);
-      lengths[i] = Math.sqrt(distanceSquared(segments, 2 * i, 2 * i + 1));
+      lengths[i] = distanceOn(
+        this.chart,
+        segments[4 * i],
+        segments[4 * i + 1],
+        segments[4 * i + 2],
+        segments[4 * i + 3],
+      );
     }
     const order = spatialOrder(middles, 2, [-box.halfX, -box.halfY, box.halfX, box.halfY]);
     this.points = gatherPoints(middles, order);
@@ -71,7 +81,9 @@ export class Shore implements Land {
     const highRise = distances[at + columns + 1] - distances[at + columns];
     const low = distances[at] + p * lowRise;
     const high = distances[at + columns] + p * highRise;
-    const slopeX = (lowRise + q * (highRise - lowRise)) * perX;
+    const slopeX =
+      (lowRise + q * (highRise - lowRise)) *
+      (this.box.isSphere ? perX / Math.max(NEAREST_POLE, Math.cos(TURN * y)) : perX);
     const slopeY = (high - low) * perY;
     const inverse = 1 / Math.sqrt(slopeX * slopeX + slopeY * slopeY + 1e-20);
     this.normalX = slopeX * inverse;
@@ -94,8 +106,9 @@ export class Shore implements Land {
     this.y = y;
     for (let round = 0; round < 3; round++) {
       const distance = this.distanceAt(this.x, this.y);
-      this.x = Math.max(-halfX, Math.min(halfX, this.x - distance * this.normalX));
-      this.y = Math.max(-halfY, Math.min(halfY, this.y - distance * this.normalY));
+      const { x, y } = this.inwards(this.x, this.y, distance);
+      this.x = Math.max(-halfX, Math.min(halfX, x));
+      this.y = Math.max(-halfY, Math.min(halfY, y));
     }
   }
 
@@ -111,46 +124,51 @@ export class Shore implements Land {
     return moved;
   }
 
-  /** A point just inside the land that is nearest to each. */
-  behind(points: Float64Array): Float64Array {
+  /** A point so many cells inside the land that is nearest to each. */
+  behind(points: Float64Array, depth = 0.4): Float64Array {
     const moved = points.slice();
     for (let at = 0; at < points.length; at += 2) {
       this.project(points[at], points[at + 1]);
-      moved[at] = this.x - 0.4 * this.cell * this.normalX;
-      moved[at + 1] = this.y - 0.4 * this.cell * this.normalY;
+      const { x, y } = this.inwards(this.x, this.y, depth * this.cell);
+      moved[at] = x;
+      moved[at + 1] = y;
     }
     return moved;
   }
 
-  /** Goes towards a point as far as the land allows, sliding along it. It is false if nothing was in the way. */
-  slide(x: number, y: number, toX: number, toY: number): boolean {
+  /** Goes from a point towards an offset as far as the land allows, sliding along it. It is false if nothing was in the way. */
+  slide(x: number, y: number, dx: number, dy: number): boolean {
     let room = this.distanceAt(x, y);
-    let left = Math.sqrt((toX - x) ** 2 + (toY - y) ** 2);
+    let left = Math.sqrt(dx * dx + dy * dy);
     if (left <= room) return false;
-    this.x = x;
-    this.y = y;
+    this.chart.setOutFrom(x, y);
+    this.x = this.y = 0;
     for (let stride = 0; stride < SHORE_CONTROL.MOST_STRIDES && room >= -this.cell && left > 0; stride++) {
       const share = Math.min(1, Math.max(room, this.cell / 2) / left);
-      this.x += share * (toX - this.x);
-      this.y += share * (toY - this.y);
-      room = this.distanceAt(this.x, this.y);
+      this.x += share * (dx - this.x);
+      this.y += share * (dy - this.y);
+      room = this.distanceAtOffset(this.x, this.y);
       this.x -= Math.min(0, room) * this.normalX;
       this.y -= Math.min(0, room) * this.normalY;
       const before = left;
-      left = Math.sqrt((toX - this.x) ** 2 + (toY - this.y) ** 2);
+      left = Math.sqrt((dx - this.x) ** 2 + (dy - this.y) ** 2);
       if (share === 1 || before - left < 1e-3 * this.cell) break;
     }
     // A shore that touches a side must not let a path out by its own rounding.
-    const { halfX, halfY } = this.box;
+    const { halfX, halfY, isSphere } = this.box;
     const graze = SHORE_CONTROL.GRAZING_DEPTH * this.cell;
-    if (room < graze && Math.abs(Math.abs(this.x) - halfX) < graze) this.x = Math.max(-halfX, Math.min(halfX, this.x));
-    if (room < graze && Math.abs(Math.abs(this.y) - halfY) < graze) this.y = Math.max(-halfY, Math.min(halfY, this.y));
+    if (isSphere || !(room < graze)) return true;
+    if (Math.abs(Math.abs(x + this.x) - halfX) < graze) this.x = Math.max(-halfX - x, Math.min(halfX - x, this.x));
+    if (Math.abs(Math.abs(y + this.y) - halfY) < graze) this.y = Math.max(-halfY - y, Math.min(halfY - y, this.y));
     return true;
   }
 
   separates(fromX: number, fromY: number, toX: number, toY: number): boolean {
-    const { cell } = this;
-    const length = Math.sqrt((toX - fromX) ** 2 + (toY - fromY) ** 2);
+    const { cell, chart } = this;
+    chart.centreAt(fromX, fromY);
+    chart.seePoint(toX, toY);
+    const { x: dx, y: dy } = chart;
+    const length = Math.sqrt(dx * dx + dy * dy);
     const atEnd = this.distanceAt(toX, toY);
     let room = this.distanceAt(fromX, fromY);
     if (Math.min(room, atEnd) < -SHORE_CONTROL.WADING_DEPTH * cell) return true;
@@ -158,7 +176,7 @@ export class Shore implements Land {
     for (let gone = 0, stride = 0; stride < SHORE_CONTROL.MOST_STRIDES; stride++) {
       if (gone >= length || (!isInside && gone + room + atEnd > length && room > 0 && atEnd > 0)) return false;
       gone = Math.min(length, gone + Math.max(Math.abs(room), cell / 2));
-      room = this.distanceAt(fromX + (gone / length) * (toX - fromX), fromY + (gone / length) * (toY - fromY));
+      room = this.distanceAtOffset((gone / length) * dx, (gone / length) * dy);
       const enters = room < -SHORE_CONTROL.GRAZING_DEPTH * cell;
       if ((isInside || enters) && entryX * this.normalX + entryY * this.normalY < SHORE_CONTROL.CROSSING_COSINE)
         return true;
@@ -168,7 +186,7 @@ export class Shore implements Land {
     return isInside;
   }
 
-  cutTriangles({ points, corners }: Triangles): Uint8Array {
+  cutTriangles({ points, corners, chart }: Triangles): Uint8Array {
     const rooms = new Float64Array(points.length / 2);
     for (let node = 0; node < rooms.length; node++)
       rooms[node] = this.distanceAt(points[2 * node], points[2 * node + 1]);
@@ -180,13 +198,15 @@ export class Shore implements Land {
       const b = corners[triangle + 1];
       const c = corners[triangle + 2];
       const longest = Math.sqrt(
-        Math.max(distanceSquared(points, a, b), distanceSquared(points, b, c), distanceSquared(points, c, a)),
+        Math.max(chart.distanceSquared(a, b), chart.distanceSquared(b, c), chart.distanceSquared(c, a)),
       );
       if (Math.max(rooms[a], rooms[b], rooms[c]) > longest) continue;
-      const middle = this.distanceAt(
-        (points[2 * a] + points[2 * b] + points[2 * c]) / 3,
-        (points[2 * a + 1] + points[2 * b + 1] + points[2 * c + 1]) / 3,
-      );
+      chart.centreOn(a);
+      chart.see(b);
+      const { x, y } = chart;
+      chart.see(c);
+      chart.reach((x + chart.x) / 3, (y + chart.y) / 3);
+      const middle = this.distanceAt(chart.x, chart.y);
       if (middle < SLIVER_DEPTH * longest || blocks(a, b) || blocks(b, c) || blocks(c, a)) cut[triangle >> 2] = DRY;
     }
     return cut;
@@ -196,12 +216,31 @@ export class Shore implements Land {
   widthAt(point: number, way: 1 | -1, most: number): number {
     const [x, y] = [this.points[2 * point], this.points[2 * point + 1]];
     this.distanceAt(x, y);
+    this.chart.setOutFrom(x, y);
     const [dx, dy] = [way * this.normalX, way * this.normalY];
     for (let gone = this.cell / 2; gone < most; ) {
-      const room = way * this.distanceAt(x + gone * dx, y + gone * dy);
+      const room = way * this.distanceAtOffset(gone * dx, gone * dy);
       if (room < 0) return gone;
       gone += Math.max(room, this.cell / 2);
     }
     return most;
+  }
+
+  /** The same as `distanceAt`, with the offset and the normal in the chart. */
+  private distanceAtOffset(dx: number, dy: number): number {
+    const { chart } = this;
+    chart.reach(dx, dy);
+    const distance = this.distanceAt(chart.x, chart.y);
+    const { normalX, normalY } = this;
+    this.normalX = normalX * chart.eastX - normalY * chart.eastY;
+    this.normalY = normalX * chart.eastY + normalY * chart.eastX;
+    return distance;
+  }
+
+  /** The point at a distance from another, against the last normal. */
+  private inwards(x: number, y: number, distance: number): Pick<Chart, 'x' | 'y'> {
+    this.chart.setOutFrom(x, y);
+    this.chart.reach(-distance * this.normalX, -distance * this.normalY);
+    return this.chart;
   }
 }

@@ -57,6 +57,9 @@ export class Axis {
   }
 }
 
+/** A window is a rectangle of longitude and latitude. */
+export type Surface = 'plane' | 'window' | 'sphere';
+
 /**
  * The solver's coordinates: centred, with a longer side of 1, so that f32 serves any units and origin. Longitude is
  * shrunk by the cosine of the middle latitude, so that triangles are well shaped on the sphere.
@@ -66,6 +69,10 @@ export class Frame implements Rectangle {
   readonly y: Axis;
   readonly halfX: number;
   readonly halfY: number;
+  readonly geographic: boolean;
+  readonly isSphere: boolean;
+  readonly seams: readonly boolean[];
+  readonly area: number;
   readonly middleLatitude: number;
   readonly radiansPerUnit: number;
   readonly equatorWidth: number;
@@ -74,14 +81,18 @@ export class Frame implements Rectangle {
     domain: Domain,
     /** What paths meet at each of SIDES. */
     sides: readonly BoundaryKind[],
-    readonly geographic: boolean,
+    surface: Surface,
   ) {
-    const shrink = geographic ? Math.cos(((domain.y[0] + domain.y[1]) * Math.PI) / 360) : 1;
+    this.geographic = surface !== 'plane';
+    this.isSphere = surface === 'sphere';
+    const shrink = this.geographic ? Math.cos(((domain.y[0] + domain.y[1]) * Math.PI) / 360) : 1;
     const scale = 1 / Math.max((domain.x[1] - domain.x[0]) * shrink, domain.y[1] - domain.y[0]);
     this.x = new Axis(domain.x, scale * shrink, sides.slice(0, 2));
     this.y = new Axis(domain.y, scale, sides.slice(2));
     this.halfX = this.x.half;
     this.halfY = this.y.half;
+    this.seams = [this.x, this.y].map(({ periodic }) => periodic && !this.isSphere);
+    this.area = this.isSphere ? 1 / Math.PI : 4 * this.halfX * this.halfY;
     this.middleLatitude = (this.y.centre * Math.PI) / 180;
     this.radiansPerUnit = Math.PI / (180 * scale);
     this.equatorWidth = 1 / shrink;
@@ -103,10 +114,20 @@ export class Frame implements Rectangle {
     return this.geographic ? Math.cos(this.middleLatitude + y * this.radiansPerUnit) * this.equatorWidth : 1;
   }
 
-  /** The derivative of `widthAt`. */
-  widthSlopeAt(y: number): number {
-    const { geographic, middleLatitude, radiansPerUnit, equatorWidth } = this;
-    return geographic ? -Math.sin(middleLatitude + y * radiansPerUnit) * radiansPerUnit * equatorWidth : 0;
+  /** The same for a unit of a chart, or of a velocity. The sphere's charts are true to scale, and a window's is the frame. */
+  chartWidthAt(y: number): number {
+    return this.isSphere ? 1 : this.widthAt(y);
+  }
+
+  /** The derivative of `chartWidthAt`. */
+  chartWidthSlopeAt(y: number): number {
+    const { geographic, isSphere, middleLatitude, radiansPerUnit, equatorWidth } = this;
+    return geographic && !isSphere ? -Math.sin(middleLatitude + y * radiansPerUnit) * radiansPerUnit * equatorWidth : 0;
+  }
+
+  /** The length in a chart of a unit along x at height y. */
+  narrowingAt(y: number): number {
+    return this.isSphere ? this.widthAt(y) : 1;
   }
 
   toUser(points: Float64Array): Float64Array {

@@ -5,11 +5,11 @@ import { ScenarioError } from '../scenario-error.js';
 import type { StationSeries } from '../simulation-types.js';
 
 /** Only the solver knows the land and the obstacles together. */
-export function checkStationsInWater({ stations, problem, velocityFile }: Setup, solver: TransportSolver): void {
+export function checkStationsInWater({ stations, ground, velocityFile }: Setup, solver: TransportSolver): void {
   const isLand = (points: Float64Array): Uint8Array => solver.land(points);
   for (const [name, point] of Object.entries(stations)) {
     if (!isLand(Float64Array.from(point))[0]) continue;
-    const water = nearestWater(isLand, problem.domain, velocityFile?.grid.geographic ?? false, point);
+    const water = nearestWater(isLand, ground.domain, ground.geographic, point);
     const remedy = water ? `The nearest place in water is [${water.join(', ')}].` : 'Move it into the water.';
     const where = velocityFile?.grid.land ? 'on land' : 'inside an obstacle';
     throw new ScenarioError(`output.stations.${name}`, `[${point.join(', ')}] is ${where}. ${remedy}`);

@@ -240,13 +240,13 @@ export class Adaption {
 
   /** Returns the new nodes. */
   private refine(mesh: Mesh, firstChanged: number): Int32Array {
-    const { frame, shore } = this.model;
+    const { shore } = this.model;
     const { max } = this.rules;
     this.phases.enter('refine');
     const [first, before] = [mesh.nodeEnd, mesh.liveCount];
     if (shore) fitShore(shore, mesh, max);
     new Refinement(mesh, max, shore).run(firstChanged);
-    matchSeams(frame, mesh, max);
+    matchSeams(mesh, max);
     const added = sequence(first, mesh.nodeEnd);
     return added.length === mesh.liveCount - before ? added : added.filter((node) => mesh.edges[node] !== NONE);
   }

@@ -28,7 +28,8 @@ export function coarsen(mesh: Mesh, origin: Level, minSpacing: number, isProtect
       sum += squared;
       if (squared < nearest) nearest = squared;
     }
-    const isCorner = Math.abs(points[2 * node]) === box.halfX && Math.abs(points[2 * node + 1]) === box.halfY;
+    const isCorner =
+      Math.abs(points[2 * node]) === box.halfX && Math.abs(points[2 * node + 1]) === box.halfY && !box.isSphere;
     if (!isCorner && isSpare(node, sum / (at - ringStarts[node]), nearest)) candidates[count++] = node;
   }
 

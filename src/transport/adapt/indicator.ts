@@ -56,7 +56,8 @@ export class Indicators {
     node: number,
     indicators: Float64Array[],
   ): void {
-    const { points } = mesh;
+    const { chart } = mesh.joined;
+    chart.centreOn(node);
     const { rings, ringStarts } = neighbours;
     const start = ringStarts[node];
     const degree = ringStarts[node + 1] - start;
@@ -65,8 +66,9 @@ export class Indicators {
     const { input, capacity } = waiting.batch;
     for (let j = 0, at = (2 + columns.length) * size * waiting.filled; j < size; j++) {
       const neighbour = rings[start + (size === degree ? j : ((j * degree) / size) | 0)];
-      input[at++] = points[2 * neighbour] - points[2 * node];
-      input[at++] = points[2 * neighbour + 1] - points[2 * node + 1];
+      chart.see(neighbour);
+      input[at++] = chart.x;
+      input[at++] = chart.y;
       for (let k = 0; k < columns.length; k++) input[at++] = columns[k][node] - columns[k][neighbour];
     }
     waiting.owners[waiting.filled++] = node;

@@ -1,4 +1,4 @@
-import { distanceSquared, linearAt, walk } from '../../geometry/mesh/half-edges.js';
+import { linearAt, walk } from '../../geometry/mesh/half-edges.js';
 import type { Mesh } from '../../geometry/mesh/mesh.js';
 import { DRY } from '../../geometry/region/land.js';
 import { onBoundary } from '../../geometry/region/rectangle.js';
@@ -68,7 +68,7 @@ export function withMissedPatches(
       if (miss <= least * scale) continue;
       const [a, b, c] = frozen.corners.subarray(triangle, triangle + 3);
       const foreseen = Math.abs(indicators[a]) + Math.abs(indicators[b]) + Math.abs(indicators[c]);
-      const roomy = distanceSquared(frozen.points, a, b) > (3 * rules.minSpacing) ** 2;
+      const roomy = frozen.chart.distanceSquared(a, b) > (3 * rules.minSpacing) ** 2;
       if (roomy && miss > 10 * foreseen && miss > (worstIn.get(triangle)?.miss ?? 0))
         worstIn.set(triangle, { probe, miss });
     }

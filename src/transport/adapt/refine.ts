@@ -1,4 +1,4 @@
-import { distanceSquared, linearAt, NONE, nextEdge, previousEdge, walk } from '../../geometry/mesh/half-edges.js';
+import { linearAt, NONE, nextEdge, previousEdge, walk } from '../../geometry/mesh/half-edges.js';
 import type { Mesh } from '../../geometry/mesh/mesh.js';
 import type { Shore } from '../../geometry/region/shore.js';
 import { INDICATOR, TARGET_SPACING } from '../level.js';
@@ -48,14 +48,15 @@ export class Refinement {
 
   /** 0 for a triangle that is small enough; otherwise it grows with the logarithm of the excess. */
   private rank(triangle: number): number {
-    const { points, corners, columns } = this.mesh;
+    const { chart, corners, columns } = this.mesh;
     const a = corners[triangle];
     const b = corners[triangle + 1];
     const c = corners[triangle + 2];
-    const bx = points[2 * b] - points[2 * a];
-    const by = points[2 * b + 1] - points[2 * a + 1];
-    const cx = points[2 * c] - points[2 * a];
-    const cy = points[2 * c + 1] - points[2 * a + 1];
+    chart.centreOn(a);
+    chart.see(b);
+    const { x: bx, y: by } = chart;
+    chart.see(c);
+    const { x: cx, y: cy } = chart;
     const toB = bx * bx + by * by;
     const toC = cx * cx + cy * cy;
     const inverse = 0.5 / (bx * cy - by * cx);
@@ -67,10 +68,11 @@ export class Refinement {
     if (!(squared > target * target && squared < Infinity)) return 0;
 
     const { circle, shore } = this;
+    chart.reach(x, y);
     // The shore has nodes of its own, and the land behind it needs none.
-    if (shore && shore.distanceAt(points[2 * a] + x, points[2 * a + 1] + y) < TUNING.shoreClearance * target) return 0;
-    circle.x = points[2 * a] + x;
-    circle.y = points[2 * a + 1] + y;
+    if (shore && shore.distanceAt(chart.x, chart.y) < TUNING.shoreClearance * target) return 0;
+    circle.x = chart.x;
+    circle.y = chart.y;
     circle.squared = squared;
     circle.target = target;
     return 32 - Math.clz32(Math.min(squared / (target * target), 1 << (RANKS - 2)) | 0);
@@ -93,7 +95,7 @@ export class Refinement {
     // A vertex outside the domain, or just inside, is clamped to the middle of the boundary edge in its way.
     const a = mesh.corners[sideEdge];
     const b = mesh.corners[nextEdge(sideEdge)];
-    const length = Math.sqrt(distanceSquared(mesh.points, a, b));
+    const length = Math.sqrt(mesh.chart.distanceSquared(a, b));
     if (length <= TUNING.edgePerSpacing * target) return;
     const guess = Math.max(
       (mesh.columns[TARGET_SPACING][a] + mesh.columns[TARGET_SPACING][b]) / 2,

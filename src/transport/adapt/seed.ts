@@ -1,6 +1,7 @@
 import { triangulate } from '../../geometry/mesh/build.js';
 import type { Mesh } from '../../geometry/mesh/mesh.js';
 import type { Rectangle } from '../../geometry/region/rectangle.js';
+import type { Frame } from '../../geometry/surface/frame.js';
 import { sequence } from '../../numerics/arrays.js';
 import { inWaterOnly } from '../boundary/land.js';
 import { columnsOf, type Levels } from '../level.js';
@@ -30,23 +31,28 @@ function gridShape({ halfX, halfY }: Rectangle, count: number): [number, number]
 }
 
 /** A random point in the middle part of each cell of a grid, which leaves neither clumps nor gaps. */
-function scatter(box: Rectangle, count: number, random: () => number): Float64Array {
-  const [columns, rows] = gridShape(box, count);
-  const points = new Float64Array(2 * columns * rows);
-  for (let cell = 0; cell < columns * rows; cell++) {
-    points[2 * cell] = box.halfX * ((2 * ((cell % columns) + 0.2 + 0.6 * random())) / columns - 1);
-    points[2 * cell + 1] = box.halfY * ((2 * (Math.floor(cell / columns) + 0.2 + 0.6 * random())) / rows - 1);
+function scatter(frame: Frame, count: number, random: () => number): Float64Array {
+  const [widest, rows] = gridShape(frame, Math.round((count * 4 * frame.halfX * frame.halfY) / frame.area));
+  const points = new Float64Array(2 * widest * rows);
+  let filled = 0;
+  for (let row = 0; row < rows; row++) {
+    const columns = Math.ceil(widest * frame.narrowingAt(frame.halfY * ((2 * row + 1) / rows - 1)));
+    for (let column = 0; column < columns; column++) {
+      points[filled++] = frame.halfX * ((2 * (column + 0.2 + 0.6 * random())) / columns - 1);
+      points[filled++] = frame.halfY * ((2 * (row + 0.2 + 0.6 * random())) / rows - 1);
+    }
   }
-  return points;
+  return points.subarray(0, filled);
 }
 
-function randomMesh(box: Rectangle, tracers: readonly object[], count: number, random: () => number): Mesh {
+function randomMesh(box: Frame, tracers: readonly object[], count: number, random: () => number): Mesh {
   const [columns, rows] = gridShape(box, count);
   const { halfX, halfY } = box;
   const points = [...scatter(box, count, random)];
-  for (let i = 0; i <= columns; i++)
+  for (let i = 0; i <= columns && !box.isSphere; i++)
     points.push(...[-halfY, halfY].flatMap((y) => [halfX * ((2 * i) / columns - 1), y]));
-  for (let j = 1; j < rows; j++) points.push(...[-halfX, halfX].flatMap((x) => [x, halfY * ((2 * j) / rows - 1)]));
+  for (let j = 1; j < rows && !box.isSphere; j++)
+    points.push(...[-halfX, halfX].flatMap((x) => [x, halfY * ((2 * j) / rows - 1)]));
   const zeros = new Float64Array(points.length / 2);
   return triangulate(box, Float64Array.from(points), columnsOf({ tracers: tracers.map(() => ({})) }, zeros));
 }
@@ -55,7 +61,7 @@ function randomMesh(box: Rectangle, tracers: readonly object[], count: number, r
 export async function seedLevels(adaption: Adaption, target: KnownFields, seed: number): Promise<Levels> {
   const { frame: box, tracers } = adaption.model;
   const { max, minSpacing } = adaption.rules;
-  const count = Math.max(1, Math.floor(Math.min(2000, max / 8, (2 * box.halfX * box.halfY) / minSpacing ** 2)));
+  const count = Math.max(1, Math.floor(Math.min(2000, max / 8, box.area / (2 * minSpacing ** 2))));
   return adaptTo(adaption, randomMesh(box, tracers, count, seededRandom(seed)), target, seed);
 }
 
@@ -68,7 +74,7 @@ export async function adaptTo(adaption: Adaption, mesh: Mesh, target: KnownField
   const random = seededRandom(seed + 1);
   for (const count of [2 ** 16, 2 ** 20]) {
     levels = await settle(adaption, levels, target);
-    const probes = inWaterOnly(adaption.model, scatter(mesh.box, count, random));
+    const probes = inWaterOnly(adaption.model, scatter(adaption.model.frame, count, random));
     const patched = withMissedPatches(levels, probes, await target.at(probes), 1e-3, adaption);
     if (patched) levels = await settle(adaption, adaption.freeze(patched, target), target);
     if (levels.every(({ bounds }, k) => bounds[1] > bounds[0] || !target.mayVary(k))) break;

@@ -1,7 +1,7 @@
 import { linearAt, NONE, walkWithin } from '../../geometry/mesh/half-edges.js';
 import type { Mesh } from '../../geometry/mesh/mesh.js';
 import { Ring } from '../../geometry/mesh/ring.js';
-import { onBoundary } from '../../geometry/region/rectangle.js';
+import { onBoundary, roomAt } from '../../geometry/region/rectangle.js';
 import { SHORE_CONTROL, type Shore } from '../../geometry/region/shore.js';
 import { gather, gatherPoints, indicesWhere } from '../../numerics/arrays.js';
 import { INDICATOR, TARGET_SPACING } from '../level.js';
@@ -25,7 +25,7 @@ const THIN_LAND = 4;
  * nodes that stay are then Delaunay edges, so that triangles are either wet or dry. The new nodes have no values yet.
  */
 export function fitShore(shore: Shore, mesh: Mesh, budget: number): void {
-  const { box } = mesh;
+  const { box, chart } = mesh;
   const isOnShore = (room: number, spacing: number): boolean =>
     room < ON_SHORE * spacing && room > -Math.min(ON_SHORE * spacing, SHORE_CONTROL.WADING_DEPTH * shore.cell);
   /** Whether a node lies on the shore with about this normal. */
@@ -55,12 +55,14 @@ export function fitShore(shore: Shore, mesh: Mesh, budget: number): void {
     const [x, y] = [points[at], points[at + 1]];
     triangle = walkWithin(mesh, triangle, x, y);
     const spacing = linearAt(mesh, triangle, mesh.columns[TARGET_SPACING], x, y);
-    let isServed = Math.min(box.halfX - Math.abs(x), box.halfY - Math.abs(y)) < SIDE_GAP * spacing;
+    let isServed = roomAt(box, x, y) < SIDE_GAP * spacing;
     shore.distanceAt(x, y);
     const { normalX, normalY } = shore;
+    chart.centreAt(x, y);
     for (let k = 0; k < 3 && !isServed; k++) {
       const node = mesh.corners[triangle + k];
-      const squared = (mesh.points[2 * node] - x) ** 2 + (mesh.points[2 * node + 1] - y) ** 2;
+      chart.see(node);
+      const squared = chart.x ** 2 + chart.y ** 2;
       const isApart =
         shore.isLand(mesh.points[2 * node], mesh.points[2 * node + 1]) ||
         (squared < (LEAST_GAP * spacing) ** 2 &&

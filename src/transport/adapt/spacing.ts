@@ -97,15 +97,17 @@ function widestSpacings(
   { maxSpacing, grading }: SpacingRules,
   foci: readonly Focus[],
 ): Float64Array {
+  const { chart } = mesh;
   const widest = new Float64Array(mesh.count).fill(maxSpacing);
   for (const { points, spacings } of foci) {
     const triangles = new Int32Array(points.length / 2);
     mesh.locateAll(points, triangles);
     for (let i = 0; i < triangles.length; i++) {
+      chart.centreAt(points[2 * i], points[2 * i + 1]);
       for (let k = 0; k < 3; k++) {
         const node = mesh.corners[triangles[i] + k];
-        const [dx, dy] = [mesh.points[2 * node] - points[2 * i], mesh.points[2 * node + 1] - points[2 * i + 1]];
-        widest[node] = Math.min(widest[node], Math.max(spacings[i], grading * Math.sqrt(dx * dx + dy * dy)));
+        chart.see(node);
+        widest[node] = Math.min(widest[node], Math.max(spacings[i], grading * chart.lengthOf(chart.x, chart.y)));
       }
     }
   }

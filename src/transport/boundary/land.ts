@@ -44,11 +44,7 @@ export function buildShore(frame: Frame, isLand: LandTest, gridCells: number): S
 function findThinSolid(isSolid: LandTest, shore: Shore): [number, number] | null {
   const { points, cell } = shore;
   const thin = indicesWhere(points.length / 2, (i) => shore.widthAt(i, -1, cell) < cell);
-  const beneath = gatherPoints(points, thin).map((place, at, all) => {
-    shore.distanceAt(all[at & ~1], all[at | 1]);
-    return place - 0.02 * cell * (at & 1 ? shore.normalY : shore.normalX);
-  });
-  const solid = isSolid(beneath);
+  const solid = isSolid(shore.behind(gatherPoints(points, thin), 0.02));
   const own = thin.filter((_, i) => solid[i]);
   const middle = own[own.length >> 1];
   return own.length > THINNEST_TIP ? [points[2 * middle], points[2 * middle + 1]] : null;

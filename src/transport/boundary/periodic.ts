@@ -2,7 +2,6 @@ import { NONE, nextEdge } from '../../geometry/mesh/half-edges.js';
 import type { Mesh } from '../../geometry/mesh/mesh.js';
 import { Ring } from '../../geometry/mesh/ring.js';
 import { nodesOnSide, pointOnSide, type Side } from '../../geometry/region/rectangle.js';
-import type { Frame } from '../../geometry/surface/frame.js';
 import { indicesWhere } from '../../numerics/arrays.js';
 import { INDICATOR, TARGET_SPACING } from '../level.js';
 import { TUNING } from '../tuning.js';
@@ -33,9 +32,9 @@ function insertAfter(mesh: Mesh, side: Side, before: number, place: number): num
  * Gives every node on a periodic side an image on the opposite side, so that diffusion can cross the seam. A node with
  * none goes if its image would crowd another, or exceed the budget. The new nodes have no values yet.
  */
-export function matchSeams(frame: Frame, mesh: Mesh, budget: number): void {
+export function matchSeams(mesh: Mesh, budget: number): void {
   for (const axis of [0, 1] as const) {
-    if (!(axis === 0 ? frame.x : frame.y).periodic) continue;
+    if (!mesh.box.seams?.[axis]) continue;
     const sides = ([-1, 1] as const).map((sign) => ({ axis, sign }));
     const found = sides.map((side) => liveNodesOn(mesh, side));
     const places = [...new Set(found.flatMap((nodes) => [...nodes.keys()]))].sort((a, b) => a - b);

@@ -71,15 +71,20 @@ function withSpeeds(
 export function contactsWithSolids(equation: Equation, level: Level, times: readonly number[]): Contact[] {
   const { shore, isSolid, flow, frame } = equation;
   if (!shore || !isSolid || !flow) return [];
-  const { points } = level.mesh;
+  const { chart } = level.mesh;
   const ends = shoreEdges(level);
   const places = Array.from({ length: ends.length / 2 }, (_, i) => {
-    const [a, b] = [2 * ends[2 * i], 2 * ends[2 * i + 1]];
-    shore.project((points[a] + points[b]) / 2, (points[a + 1] + points[b + 1]) / 2);
+    const node = ends[2 * i];
+    chart.centreOn(node);
+    chart.see(ends[2 * i + 1]);
+    const { x: dx, y: dy } = chart;
+    chart.reach(dx / 2, dy / 2);
+    const { eastX, eastY } = chart;
+    shore.project(chart.x, chart.y);
     const { x, y, normalX, normalY } = shore;
-    const length =
-      Math.abs((points[b] - points[a]) * normalY - (points[b + 1] - points[a + 1]) * normalX) * frame.widthAt(y);
-    return { node: a / 2, point: [x, y] as const, length, normal: [-normalX, -normalY] as const };
+    const across = (dx * eastX + dy * eastY) * normalY - (dy * eastX - dx * eastY) * normalX;
+    const length = Math.abs(across) * frame.chartWidthAt(y);
+    return { node, point: [x, y] as const, length, normal: [-normalX, -normalY] as const };
   });
   return withSpeeds(equation, places, times, GLANCING);
 }

@@ -132,7 +132,7 @@ export async function planBoundaryQuadrature(
   }
   for (const [index, side] of SIDES.entries()) {
     const { axis, sign } = side;
-    if ((axis === 0 ? frame.x : frame.y).periodic) continue;
+    if (frame.isSphere || frame.seams[axis]) continue;
     const half = halfAlong(frame, 1 - axis);
     const even = Array.from({ length: PARTS_OF_A_SIDE + 1 }, (_, i) => half * ((2 * i) / PARTS_OF_A_SIDE - 1));
     const own = Array.from(

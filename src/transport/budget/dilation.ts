@@ -1,6 +1,7 @@
 import { FormulaFlow } from '../../backend/transport/flow/formula-flow.js';
 import { startPaths, Tracer } from '../../backend/transport/flow/trace.js';
 import { type Medium, type Sums, timeAfter } from '../../backend/transport/types.js';
+import { chartOf } from '../../geometry/region/rectangle.js';
 import type { Level } from '../level.js';
 import type { PlannedSpan } from '../span.js';
 
@@ -57,15 +58,19 @@ export function bookDilation(
   if (model.conservative) return 0;
   const { flow } = model;
   const { halfX, halfY } = model.frame;
+  const chart = chartOf(model.frame);
   const mayJump = flow instanceof FormulaFlow && flow.mayJump;
   const isStrong = (span.convergence * (span.end - span.start)) / span.steps > STRONG_CONVERGENCE;
   if (!mayJump && !isStrong) return seen;
 
   const parcels = parcelsOf(old, span, steps, sums);
   const corners = parcels.flatMap(({ x, y, size }) => {
-    const [left, right] = [-0.5, 0.5].map((side) => Math.max(-halfX, Math.min(halfX, x + side * size)));
-    const [bottom, top] = [-0.5, 0.5].map((side) => Math.max(-halfY, Math.min(halfY, y + side * size)));
-    return [left, y, right, y, x, bottom, x, top];
+    chart.setOutFrom(x, y);
+    return [0, 1, 2, 3].flatMap((k) => {
+      const offset = ((k % 2) - 0.5) * size;
+      chart.reach(k < 2 ? offset : 0, k < 2 ? 0 : offset);
+      return [Math.max(-halfX, Math.min(halfX, chart.x)), Math.max(-halfY, Math.min(halfY, chart.y))];
+    });
   });
   const from = Float64Array.from(parcels.flatMap(({ time }) => [time, time, time, time]));
   const paths = { ...startPaths(Float64Array.from(corners)), growth: new Float64Array(from.length) };
@@ -75,14 +80,22 @@ export function bookDilation(
     substeps: steps * span.substeps,
     passesSides: true,
   });
-  const areaOf = (p: ArrayLike<number>, at: number): number =>
-    (p[at + 2] - p[at]) * (p[at + 7] - p[at + 5]) - (p[at + 3] - p[at + 1]) * (p[at + 6] - p[at + 4]);
+  /** From the left corner to the right one, and from the bottom to the top. */
+  const diagonalsOf = (p: ArrayLike<number>, at: number): number[] => {
+    chart.centreAt(p[at], p[at + 1]);
+    const [right, bottom, top] = [2, 4, 6].map((k) => {
+      chart.seePoint(p[at + k], p[at + k + 1]);
+      return [chart.x, chart.y];
+    });
+    return [...right, top[0] - bottom[0], top[1] - bottom[1]];
+  };
   let [smooth, atJumps] = [0, 0];
   for (const [i, { mass, size }] of parcels.entries()) {
     const expected = paths.growth.subarray(4 * i, 4 * i + 4).reduce((mean, growth) => mean + Math.exp(growth) / 4, 0);
-    const found = areaOf(paths.points, 8 * i) / areaOf(corners, 8 * i);
+    const [ax, ay, bx, by] = diagonalsOf(paths.points, 8 * i);
+    const before = diagonalsOf(corners, 8 * i);
+    const found = (ax * by - ay * bx) / (before[0] * before[3] - before[1] * before[2]);
     smooth += mass * (expected - 1);
-    const [ax, ay, bx, by] = [0, 1, 4, 5].map((k) => paths.points[8 * i + k + 2] - paths.points[8 * i + k]);
     const isTorn = Math.max(Math.hypot(ax, ay), Math.hypot(bx, by)) > TORN * size;
     if (mayJump && !isTorn && Math.abs(found - expected) > JUMP * expected) atJumps += mass * (found - expected);
   }

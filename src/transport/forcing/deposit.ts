@@ -1,12 +1,14 @@
 import type { Medium } from '../../backend/transport/types.js';
-import { distanceSquared, weightsAt } from '../../geometry/mesh/half-edges.js';
+import { weightsAt } from '../../geometry/mesh/half-edges.js';
 import { wetTriangle } from '../../geometry/region/land.js';
 import type { Level } from '../level.js';
 
-function nearestWetNode({ mesh: { points }, weights }: Level, x: number, y: number): number {
+function nearestWetNode({ mesh: { chart }, weights }: Level, x: number, y: number): number {
+  chart.centreAt(x, y);
   let [found, least] = [0, Infinity];
   for (let node = 0; node < weights.length; node++) {
-    const squared = (points[2 * node] - x) ** 2 + (points[2 * node + 1] - y) ** 2;
+    chart.see(node);
+    const squared = chart.x ** 2 + chart.y ** 2;
     if (weights[node] > 0 && squared < least) [found, least] = [node, squared];
   }
   return found;
@@ -46,7 +48,7 @@ export function deposit({ land }: Medium, level: Level, points: Float64Array, ma
  * nodes far finer than a step's diffusion would leave a rough remainder, which draws yet finer nodes.
  */
 export function soften(
-  { mesh: { points }, neighbours, weights, values: before }: Level,
+  { mesh: { chart }, neighbours, weights, values: before }: Level,
   after: Float64Array,
   reach: number,
 ): Float64Array {
@@ -63,7 +65,7 @@ export function soften(
         const other = rings[at];
         if (seenFrom[other] === node) continue;
         seenFrom[other] = node;
-        const room = 1 - distanceSquared(points, node, other) / (reach * reach);
+        const room = 1 - chart.distanceSquared(node, other) / (reach * reach);
         if (!(room > 0)) continue;
         near[found] = other;
         shares[found++] = room * room * room;

@@ -96,7 +96,9 @@ export class Feed implements Supplier {
 
   /** Along x or y, in the frame's units. */
   slopeOf({ variations, low, high }: Cell, axis: number): number {
-    return variations[axis] / ((high[axis] - low[axis]) * 2 * halfAlong(this.frame, axis));
+    const { frame } = this;
+    const narrowing = axis === 0 ? frame.narrowingAt((low[1] + high[1] - 1) * frame.halfY) : 1;
+    return variations[axis] / ((high[axis] - low[axis]) * 2 * halfAlong(frame, axis) * narrowing);
   }
 
   private outline(duration: Interval): Outline {

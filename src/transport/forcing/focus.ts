@@ -1,3 +1,4 @@
+import { chartOf } from '../../geometry/region/rectangle.js';
 import { evenSample, sequence } from '../../numerics/arrays.js';
 import type { Focus } from '../adapt/spacing.js';
 import type { Equation } from '../equation.js';
@@ -18,24 +19,27 @@ export interface Spreading {
 /** Indicators see a source's mark only as it is now. These are the nodes that it will need next, as the budget allows. */
 export function focusOn({ frame, settings, leastSpacing }: Equation, marks: readonly Spreading[]): Focus {
   const [places, needs]: number[][] = [[], []];
+  const chart = chartOf(frame);
   for (const { points, length } of marks) {
     const chosen = evenSample(sequence(0, points.length / 2), POINTS);
     const count = chosen.length && Math.max(LEAST_POINTS, POINTS / marks.length);
     for (let k = 0; k < count; k++) {
       const i = chosen[Math.floor((k * chosen.length) / count)];
       const radius = TUNING.depositReach * length * Math.sqrt((k * Math.SQRT2) % 1);
-      places.push(frame.x.confine(points[2 * i] + radius * Math.cos(k * GOLDEN_ANGLE)));
-      places.push(frame.y.confine(points[2 * i + 1] + radius * Math.sin(k * GOLDEN_ANGLE)));
+      chart.setOutFrom(points[2 * i], points[2 * i + 1]);
+      chart.reach(radius * Math.cos(k * GOLDEN_ANGLE), radius * Math.sin(k * GOLDEN_ANGLE));
+      places.push(frame.x.confine(chart.x), frame.y.confine(chart.y));
       needs.push(Math.max(TUNING.depositSpacing * length, leastSpacing));
     }
   }
   const points = Float64Array.from(places);
+  const across = needs.map((_, i) => points[2 * i] * frame.narrowingAt(points[2 * i + 1]));
   const most = Math.min(BUDGET_SHARE * settings.nodes.max, needs.length / 2) + 4 * marks.length;
   const squares = (factor: number): number =>
     new Set(
       needs.map(
         (need, i) =>
-          Math.floor(points[2 * i] / (factor * need)) + 2 ** 26 * Math.floor(points[2 * i + 1] / (factor * need)),
+          Math.floor(across[i] / (factor * need)) + 2 ** 26 * Math.floor(points[2 * i + 1] / (factor * need)),
       ),
     ).size;
   let coarsening = 1;

@@ -70,7 +70,7 @@ export function sampleSupply({ shore }: Medium, supply: Supply, count: number, m
 
 /** The mass that a source adds, without what it would put on land. */
 export function suppliedToWater(medium: Medium, supply: Supply): number {
-  const { shore } = medium;
+  const { shore, frame } = medium;
   const { survey } = supply;
   // What it has everywhere is not sampled, so it is spread over the water's own area.
   const uneven = {
@@ -81,8 +81,12 @@ export function suppliedToWater(medium: Medium, supply: Supply): number {
   const massIn = (where: Medium): number =>
     sampleSupply(where, { ...supply, survey: uneven }, SAMPLES, new Set()).masses.reduce((sum, mass) => sum + mass, 0);
   const onLand = massIn({ ...medium, shore: null }) - massIn(medium);
-  const { distances = [1] } = shore?.grid ?? {};
-  let dry = 0;
-  for (let i = 0; survey.base !== 0 && i < distances.length; i++) if (distances[i] < 0) dry += 1 / distances.length;
-  return suppliedMass(supply) - onLand - dry * suppliedMass(supply, survey.base);
+  const { distances = [1], columns = 1, rows = 2 } = shore?.grid ?? {};
+  let [dry, all] = [0, Number.MIN_VALUE];
+  for (let i = 0; survey.base !== 0 && i < distances.length; i++) {
+    const width = frame.widthAt(frame.halfY * ((2 * Math.floor(i / columns)) / (rows - 1) - 1));
+    all += width;
+    if (distances[i] < 0) dry += width;
+  }
+  return suppliedMass(supply) - onLand - (dry / all) * suppliedMass(supply, survey.base);
 }

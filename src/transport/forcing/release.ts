@@ -2,12 +2,14 @@ import { InputError } from '../../errors.js';
 import type { Formula } from '../../formula/formula.js';
 import { parseFormula, productOf } from '../../formula/parse.js';
 import type { Interval } from '../../geometry/domain.js';
+import { roomAt } from '../../geometry/region/rectangle.js';
 import type { Setting } from '../equation.js';
 import type { Release, TransportProblem } from '../problem.js';
 import { TUNING } from '../tuning.js';
 import { Feed, partOf } from './feed.js';
+import { gaussianShape } from './gaussian-shape.js';
 import { type Emitted, type Emitter, overlap } from './particles.js';
-import { gaussianShape, inFrame, isWet, polygonShape, type Shape } from './release-shape.js';
+import { inFrame, isWet, polygonShape, type Shape } from './release-shape.js';
 import { between } from './survey.js';
 
 /** In the frame's units: the least radius that nodes can resolve, and that of a release with none and no diffusion. */
@@ -91,11 +93,7 @@ function emit(
 /** The radius up to which a release may be widened without reaching over land or a side. */
 function roomAround(setting: Setting, { points }: Release): number {
   const { frame, shore } = setting;
-  const rooms = inFrame(setting, points).flatMap(([x, y]) => [
-    frame.halfX - Math.abs(x),
-    frame.halfY - Math.abs(y),
-    shore?.distanceAt(x, y) ?? 1,
-  ]);
+  const rooms = inFrame(setting, points).flatMap(([x, y]) => [roomAt(frame, x, y), shore?.distanceAt(x, y) ?? 1]);
   return Math.max(LEAST_ROOM, Math.min(WIDEST_DEPOSIT, Math.min(...rooms) / 3));
 }
 

@@ -3,6 +3,8 @@ import { type Paths, startPaths, Tracer, velocityAt } from '../../backend/transp
 import type { Model } from '../../backend/transport/types.js';
 import type { Interval } from '../../geometry/domain.js';
 import { rangeOf } from '../../geometry/range.js';
+import { chartOf } from '../../geometry/region/rectangle.js';
+import { type Chart, distanceOn } from '../../geometry/surface/chart.js';
 import { evenSample, gatherPoints, indicesWhere, largest, quantile } from '../../numerics/arrays.js';
 import type { Level } from '../level.js';
 import { TUNING } from '../tuning.js';
@@ -20,16 +22,15 @@ export const MOST_SUBSTEPS = 2000;
 /** As a share of the domain's longer side. */
 const LONGEST_STRIDE = 0.2;
 
-function distance(a: Float64Array, b: Float64Array, i: number): number {
-  return Math.sqrt((a[2 * i] - b[2 * i]) ** 2 + (a[2 * i + 1] - b[2 * i + 1]) ** 2);
-}
-
 /** What a few nodes tell of the flow. Nodes are in space order, so most of them lie where the field has its features. */
 export class FlowProbes {
   private readonly nodes: Int32Array;
   private readonly tracer: Tracer;
   /** Each probe, then each moved by its spacing along x, then along y. */
   private readonly triples: Float64Array;
+  /** How far the second and the third of each were moved, and the direction of east there. */
+  private readonly moves: { readonly offset: number; readonly eastX: number; readonly eastY: number }[] = [];
+  private readonly chart: Chart;
   private followed: Paths;
 
   constructor(
@@ -44,15 +45,21 @@ export class FlowProbes {
       PROBES,
     );
     this.tracer = new Tracer(model);
-    const { length } = this.nodes;
-    const thrice = [...this.nodes, ...this.nodes, ...this.nodes];
-    this.triples = gatherPoints(level.mesh.points, thrice);
-    for (const [i, node] of this.nodes.entries()) {
-      for (const at of [2 * (length + i), 2 * (2 * length + i) + 1]) {
-        const offset = Math.min(level.spacings[node], model.frame.halfX, model.frame.halfY);
-        this.triples[at] += this.triples[at] > 0 ? -offset : offset;
-        const isAshore = (model.shore?.distanceAt(this.triples[at & ~1], this.triples[at | 1]) ?? 0) < 0;
-        if (isAshore) this.triples[at] = 2 * this.triples[2 * i + (at & 1)] - this.triples[at];
+    const { frame, shore } = model;
+    const chart = chartOf(frame);
+    this.chart = chart;
+    this.triples = gatherPoints(level.mesh.points, [...this.nodes, ...this.nodes, ...this.nodes]);
+    for (const axis of [0, 1]) {
+      for (const node of this.nodes) {
+        const at = 2 * (this.nodes.length + this.moves.length);
+        const reach = (offset: number): void => chart.reach(offset * (1 - axis), offset * axis);
+        let offset = Math.min(level.spacings[node], frame.halfX, frame.halfY) * (this.triples[at + axis] > 0 ? -1 : 1);
+        chart.setOutFrom(this.triples[at], this.triples[at + 1]);
+        reach(offset);
+        if (shore && shore.distanceAt(chart.x, chart.y) < 0) offset = -offset;
+        reach(offset);
+        this.triples.set([chart.x, chart.y], at);
+        this.moves.push({ offset, eastX: chart.eastX, eastY: chart.eastY });
       }
     }
     this.followed = startPaths(this.triples);
@@ -60,10 +67,13 @@ export class FlowProbes {
 
   /** The greatest rate at which the flow pulls neighbours apart or together. */
   strainRate(time: number): number {
-    return this.overProbes(
-      velocityAt(this.model, this.triples, time),
-      (a, b, c, d) => (Math.abs(a + d) + Math.hypot(a - d, b + c)) / 2,
-    );
+    const v = velocityAt(this.model, this.triples, time);
+    const change = (probe: number, moved: number): number[] => {
+      const { eastX, eastY } = this.moves[moved - this.nodes.length];
+      const [east, north] = [v[2 * moved], v[2 * moved + 1]];
+      return [east * eastX - north * eastY - v[2 * probe], east * eastY + north * eastX - v[2 * probe + 1]];
+    };
+    return this.overProbes(change, (a, b, c, d) => (Math.abs(a + d) + Math.hypot(a - d, b + c)) / 2);
   }
 
   /** Spacings crossed in a unit of time, by a value that the flow carries and a flux adds this speed to. */
@@ -103,25 +113,30 @@ export class FlowProbes {
     if (!model.follows) return { ...choice, stretch: 1 };
 
     this.tracer.trace(followed, { from, to, substeps: choice.substeps, passesSides: true });
-    const stretch = this.overProbes(followed.points, (a, b, c, d) => {
+    const { chart } = this;
+    const offset = (probe: number, moved: number): number[] => {
+      chart.centreAt(followed.points[2 * probe], followed.points[2 * probe + 1]);
+      chart.seePoint(followed.points[2 * moved], followed.points[2 * moved + 1]);
+      return [chart.x, chart.y];
+    };
+    const stretch = this.overProbes(offset, (a, b, c, d) => {
       const [turn, shear] = [Math.hypot(a + d, b - c), Math.hypot(a - d, b + c)];
       return Math.max((turn + shear) / 2, 2 / Math.abs(turn - shear));
     });
     return { ...choice, stretch };
   }
 
-  /** A measure of the gradient [a b; c d] of vectors at the triples. */
-  private overProbes(vectors: Float64Array, measure: (a: number, b: number, c: number, d: number) => number): number {
-    const { triples, nodes } = this;
+  /** A measure of the gradient [a b; c d] of a vector, given its change from a probe to another of the triple. */
+  private overProbes(
+    change: (probe: number, moved: number) => number[],
+    measure: (a: number, b: number, c: number, d: number) => number,
+  ): number {
+    const { moves, nodes } = this;
     const measures = Float64Array.from(nodes, (_, i) => {
-      const [at, x, y] = [2 * i, 2 * (nodes.length + i), 2 * (2 * nodes.length + i)];
-      const [dx, dy] = [triples[x] - triples[at], triples[y + 1] - triples[at + 1]];
-      return measure(
-        (vectors[x] - vectors[at]) / dx,
-        (vectors[y] - vectors[at]) / dy,
-        (vectors[x + 1] - vectors[at + 1]) / dx,
-        (vectors[y + 1] - vectors[at + 1]) / dy,
+      const [[a, c], [b, d]] = [i, nodes.length + i].map((k) =>
+        change(i, nodes.length + k).map((rise) => rise / moves[k].offset),
       );
+      return measure(a, b, c, d);
     });
     return quantile(measures, MOST_PROBES);
   }
@@ -150,7 +165,7 @@ export class FlowProbes {
         this.tracer.trace(paths, { from, to, substeps: count });
         return paths;
       });
-      const error = relativeError(start, coarse, fine, LEAST_LENGTH * speed * (to - from));
+      const error = relativeError(this.chart, start, coarse, fine, LEAST_LENGTH * speed * (to - from));
       // Kinks keep the error from falling at the method's order. A grid has them in every cell.
       const mayStall = last.substeps >= (flow instanceof GridFlow ? 1 : SETTLED_SUBSTEPS);
       const stalled = mayStall && error > last.error * (last.substeps / substeps) ** 3;
@@ -161,7 +176,9 @@ export class FlowProbes {
   }
 }
 
-function relativeError(start: Float64Array, coarse: Paths, fine: Paths, leastLength: number): number {
+function relativeError(chart: Chart, start: Float64Array, coarse: Paths, fine: Paths, leastLength: number): number {
+  const distance = (a: Float64Array, b: Float64Array, i: number): number =>
+    distanceOn(chart, a[2 * i], a[2 * i + 1], b[2 * i], b[2 * i + 1]);
   let [error, length] = [0, 1e-9];
   for (let i = 0; i < start.length / 2; i++) {
     // A coarse trace that alone throws a point out of the domain is wrong, and counts.

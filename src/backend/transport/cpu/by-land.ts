@@ -10,12 +10,14 @@ export function valueByLand(
   x: number,
   y: number,
 ): number {
-  const { points, corners, rings, ringStarts } = mesh;
+  const { points, corners, rings, ringStarts, chart } = mesh;
+  chart.centreAt(x, y);
   let weights = 0;
   let sum = 0;
   const take = (node: number): void => {
     if (land.separates(x, y, points[2 * node], points[2 * node + 1])) return;
-    const weight = 1 / ((points[2 * node] - x) ** 2 + (points[2 * node + 1] - y) ** 2 + 1e-30);
+    chart.see(node);
+    const weight = 1 / (chart.x ** 2 + chart.y ** 2 + 1e-30);
     weights += weight;
     sum += weight * values[node];
   };

@@ -102,7 +102,7 @@ export class Interpolation {
     const { nodal, search, points, triangles, results } = request;
     const { limits, owners } = this;
     const { members } = search;
-    const { points: nodes } = search.mesh;
+    const { chart } = search.joined;
     const { input, columns } = this.queue;
     const isValue = this.spec.functional === 'value';
     const stride = 2 + columns;
@@ -120,12 +120,12 @@ export class Interpolation {
         for (let k = 0; k < columns; k++) results[k][i] = isValue ? nodal[k].values[members[0]] : 0;
         continue;
       }
-      const x = points[2 * i];
-      const y = points[2 * i + 1];
+      chart.centreAt(points[2 * i], points[2 * i + 1]);
       const start = stride * members.length * slot;
       for (let j = 0, at = start; j < members.length; j++, at += stride) {
-        input[at] = nodes[2 * members[j]] - x;
-        input[at + 1] = nodes[2 * members[j] + 1] - y;
+        chart.see(members[j]);
+        input[at] = chart.x;
+        input[at + 1] = chart.y;
       }
       for (let k = 0; k < columns; k++) {
         const { tracer, values } = nodal[k];

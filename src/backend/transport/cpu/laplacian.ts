@@ -1,15 +1,21 @@
 import { type Fans, NO_WEDGE, WEDGE } from '../../../geometry/mesh/fans.js';
+import { NONE } from '../../../geometry/mesh/half-edges.js';
+import type { Chart } from '../../../geometry/surface/chart.js';
 import type { Frame } from '../../../geometry/surface/frame.js';
+import { CURVATURE } from '../../../geometry/surface/sphere.js';
 import { DifferenceMatrices, lanesFor } from '../../../numerics/difference-matrix.js';
 
 /** A triangle counts as having at least this share of the sum of its squared sides for twice its area. */
 export const SLIVER = 2e-3;
 
-/** The defect's matrices, which only correct an error, so f32 serves: the gradient, the bend along edges, and the unlumping. */
-const GRADIENT = 0;
+/**
+ * The defect's matrices only correct an error, so f32 serves: the unlumping, and then for each axis of space the gradient
+ * and the bend along edges. Those are vectors in space, since east and north turn from node to node on a sphere.
+ */
+const UNLUMP = 0;
+const GRADIENT = 1;
 const BEND = 2;
-const UNLUMP = 4;
-const ROOM = { singles: 5, vectors: 5 };
+const VECTORS = 5;
 /** The next mesh may be this much larger and still fit in the same memory. */
 const HEADROOM = 1.2;
 
@@ -38,7 +44,8 @@ export class Laplacian {
       spare && room && room.rows >= rows && room.extras >= extras
         ? spare.matrices
         : new DifferenceMatrices({
-            ...ROOM,
+            singles: frame.isSphere ? 7 : 5,
+            vectors: VECTORS,
             lanes,
             rows: Math.ceil(HEADROOM * rows),
             extras: Math.ceil(HEADROOM * Math.max(extras, rows / 2)),
@@ -62,14 +69,23 @@ export class Laplacian {
   }
 
   /** A node that would have an eigenvalue beyond `spectralRadius` gets more mass, so that a close pair costs no time. */
-  assemble(points: Float64Array, spectralRadius: number, held: Iterable<number> = [], shares?: Float64Array): void {
+  assemble(
+    points: Float64Array,
+    chart: Chart,
+    spectralRadius: number,
+    held: Iterable<number> = [],
+    shares?: Float64Array,
+  ): void {
     this.isHeld.fill(0);
     for (const node of held) this.isHeld[node] = 1;
     const { frame } = this;
     const { weights, slots, singles } = this.matrices;
-    const [gradientsX, gradientsY, unlumps] = [singles[GRADIENT], singles[GRADIENT + 1], singles[UNLUMP]];
+    const { axes, dimension } = chart;
+    const { isSphere } = frame;
+    const unlumps = singles[UNLUMP];
     const { starts, tips, hubs, mostSpokes } = this.fans;
-    const widths = frame.geographic ? this.masses.map((_, node) => frame.widthAt(points[2 * node + 1])) : null;
+    const widths =
+      frame.geographic && !isSphere ? this.masses.map((_, node) => frame.widthAt(points[2 * node + 1])) : null;
     // For each wedge: its spokes a and b, its parts of their weights, and twice its area. All are 0 where there is none.
     const wedges = new Float64Array(7 * mostSpokes);
     for (let node = 0; node + 1 < starts.length; node++) {
@@ -79,20 +95,33 @@ export class Laplacian {
       let plainAreas = 1e-300;
       let centroidX = 0;
       let centroidY = 0;
-      for (let k = 0; k < count; k++) {
+      for (let k = 0, centre = NONE; k < count; k++) {
         const kind = hubs[first + k] & 3;
         const hub = hubs[first + k] >> 2;
         const a = tips[first + k];
         const b = tips[k + 1 < count ? first + k + 1 : first];
-        const ax = points[2 * a] - points[2 * hub];
-        const ay = points[2 * a + 1] - points[2 * hub + 1];
-        const bx = points[2 * b] - points[2 * hub];
-        const by = points[2 * b + 1] - points[2 * hub + 1];
+        if (hub !== centre) {
+          chart.centreOn(hub);
+          chart.see(a);
+          centre = hub;
+        }
+        const { x: ax, y: ay } = chart;
+        chart.see(b);
+        const { x: bx, y: by } = chart;
         const width = widths === null ? 1 : (widths[hub] + widths[a] + widths[b]) / 3;
-        const aa = width * width * ax * ax + ay * ay;
-        const bb = width * width * bx * bx + by * by;
-        const ab = width * width * ax * bx + ay * by;
-        const signed = width * (ax * by - ay * bx);
+        let aa = width * width * ax * ax + ay * ay;
+        let bb = width * width * bx * bx + by * by;
+        let ab = width * width * ax * bx + ay * by;
+        if (isSphere) {
+          // The chords, which all three corners see alike.
+          const scaleA = 1 + CURVATURE * aa;
+          const scaleB = 1 + CURVATURE * bb;
+          const cc = (aa + bb - 2 * ab) / (scaleA * scaleB);
+          aa /= scaleA;
+          bb /= scaleB;
+          ab = (aa + bb - cc) / 2;
+        }
+        const signed = width * chart.twiceArea(ax, ay, bx, by);
         const least = 2 * SLIVER * (aa + bb - ab) + 1e-300;
         const twice = signed > least ? signed : Math.max(-signed, least);
         if (kind !== NO_WEDGE) mass += twice / 6;
@@ -127,14 +156,21 @@ export class Laplacian {
         const gradientX = (wedges[own + 3] - wedges[last + 1]) * perArea;
         const gradientY = (wedges[last] - wedges[own + 2]) * perArea;
         weights[at] = (wedges[own + 4] + wedges[last + 5]) * perMass;
-        gradientsX[at] = gradientX;
-        gradientsY[at] = gradientY;
-        for (let axis = 0; axis < 2; axis++) {
-          const ahead =
-            (wedges[own + 4] + wedges[own + 5]) * wedges[own + 2 + axis] - wedges[own + 4] * wedges[own + axis];
-          const behind =
-            (wedges[last + 4] + wedges[last + 5]) * wedges[last + axis] - wedges[last + 5] * wedges[last + 2 + axis];
-          singles[BEND + axis][at] = (ahead + behind) * perMass * (1 / 6);
+        const ahead = wedges[own + 4] + wedges[own + 5];
+        const behind = wedges[last + 4] + wedges[last + 5];
+        const bendX =
+          ahead * wedges[own + 2] -
+          wedges[own + 4] * wedges[own] +
+          (behind * wedges[last] - wedges[last + 5] * wedges[last + 2]);
+        const bendY =
+          ahead * wedges[own + 3] -
+          wedges[own + 4] * wedges[own + 1] +
+          (behind * wedges[last + 1] - wedges[last + 5] * wedges[last + 3]);
+        for (let axis = 0; axis < dimension; axis++) {
+          const east = axes[axis];
+          const north = axes[dimension + axis];
+          singles[GRADIENT + 2 * axis][at] = gradientX * east + gradientY * north;
+          singles[BEND + 2 * axis][at] = (bendX * east + bendY * north) * perMass * (1 / 6);
         }
         const moments = wedges[own + 6] + wedges[last + 6] + centroidX * gradientX + centroidY * gradientY;
         unlumps[at] = -moments * perMass * (1 / 48);
@@ -150,9 +186,9 @@ export class Laplacian {
   defect(values: Float64Array, defects: Float64Array, spare: Float64Array): void {
     const { matrices } = this;
     const { weights, singles } = matrices;
-    for (const axis of [0, 1]) {
-      matrices.sweep(spare, singles[GRADIENT + axis], values);
-      matrices.sweep(defects, singles[BEND + axis], spare, 1, 0, axis, defects);
+    for (let axis = 0; BEND + 2 * axis < singles.length; axis++) {
+      matrices.sweep(spare, singles[GRADIENT + 2 * axis], values);
+      matrices.sweep(defects, singles[BEND + 2 * axis], spare, 1, 0, Math.min(1, axis), defects);
     }
     matrices.sweep(spare, weights, values, 1, 0, 1, defects);
     matrices.sweep(defects, singles[UNLUMP], spare, 1, 0, 1, defects);

@@ -108,7 +108,7 @@ export class CpuField implements ResidentField {
   }
 
   private get fans(): Fans {
-    this.knownFans ??= buildFans(this.programs.model.frame, this.fields[0].mesh, this.fields[0].cut);
+    this.knownFans ??= buildFans(this.fields[0].mesh, this.fields[0].cut);
     return this.knownFans;
   }
 
@@ -120,9 +120,9 @@ export class CpuField implements ResidentField {
     const { programs, fields, span, taken, search } = this;
     this.nodal = this.values.map((values, tracer) => {
       if (this.nodal[tracer]?.values === values) return this.nodal[tracer];
-      const { frame, limiter, flat } = programs.model.tracers[tracer];
+      const { limiter, flat } = programs.model.tracers[tracer];
       const { mesh, scale } = fields[tracer];
-      const bulges = limiter.peakSlack > 0 ? findBulges(frame, this.fans, mesh.points, values) : values.map(() => 0);
+      const bulges = limiter.peakSlack > 0 ? findBulges(mesh, this.fans, values) : values.map(() => 0);
       return { tracer, values, bulges, bounds: this.bounds[tracer], flat: flat * scale };
     });
     return { ...programs, search, fields, nodal: this.nodal, span, taken };

@@ -113,7 +113,9 @@ export class SpanDiffusion {
       diffusionShare.evaluate({ x, y, t: diffusion.time, u: 0 }, x, x.length);
       shares = x.map((share) => (share > 0 && share < Infinity ? share : 0));
     }
-    this.laplacian.assemble(points, diffusion.spectralRadius, span.tracers[tracer].held, shares);
+    const { mesh } = nodes.fields[tracer];
+    const chart = points === mesh.points ? mesh.chart : mesh.chart.of(points);
+    this.laplacian.assemble(points, chart, diffusion.spectralRadius, span.tracers[tracer].held, shares);
     this.assembled = { nodes, request: { tracer, diffusion } };
     return this.laplacian;
   }

@@ -1,9 +1,11 @@
 import { NONE, nextEdge, previousEdge } from '../../../geometry/mesh/half-edges.js';
+import type { Joined } from '../../../geometry/mesh/seams.js';
 import type { Triangulation } from '../../../geometry/mesh/triangulation.js';
 
 /** Chooses stencils on one mesh. shaders/transport/stencil.wgsl is its twin. */
 export class StencilSearch {
   readonly members: Int32Array;
+  readonly joined: Joined;
   private readonly edges: Int32Array;
   /** The number of the last search that took each node. */
   private readonly takenIn: Int32Array;
@@ -12,10 +14,11 @@ export class StencilSearch {
   private isWhole = false;
 
   constructor(
-    readonly mesh: Triangulation,
+    mesh: Triangulation,
     private readonly cut: Uint8Array | null,
     size: number,
   ) {
+    this.joined = mesh.joined;
     this.members = new Int32Array(size);
     this.edges = new Int32Array(2 * size);
     this.takenIn = new Int32Array(mesh.count);
@@ -33,7 +36,7 @@ export class StencilSearch {
 
   private search(triangle: number): boolean {
     const { members, edges, takenIn, cut } = this;
-    const { corners, twins } = this.mesh;
+    const { corners, twins } = this.joined;
     const search = ++this.searches;
     for (let side = 0; side < 3; side++) {
       members[side] = corners[triangle + side];

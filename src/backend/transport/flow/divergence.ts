@@ -1,3 +1,4 @@
+import { CURVATURE } from '../../../geometry/surface/sphere.js';
 import type { Medium } from '../types.js';
 import { GridFlow } from './grid-flow.js';
 import { type Arcs, blockColumns } from './stages.js';
@@ -20,47 +21,50 @@ export function takesDifferences({ flow, conservative }: Medium): boolean {
  * across the edge of a cell, where its slope jumps. `mean_divergence` in shaders/transport/trace.wgsl is its twin.
  */
 export class MeanDivergence {
-  private readonly work = blockColumns(10);
+  private readonly work = blockColumns(7);
 
   constructor(private readonly medium: Medium) {}
 
-  along({ count, now, change, starts, steps }: Arcs, taken: number, inStep: boolean, means: Float64Array): void {
-    const { flow, frame, shore } = this.medium;
+  along({ count, local, change, starts, steps }: Arcs, taken: number, inStep: boolean, means: Float64Array): void {
+    const { frame, shore } = this.medium;
+    const { places } = local;
     const least = leastReach(this.medium);
-    const [x, y, vx, vy, times, middleX, middleY, rises, runs, rooms] = this.work;
+    const [vx, vy, times, heights, rises, runs, rooms] = this.work;
     for (let i = 0; i < count; i++) {
       times[i] = starts[i] + (taken + 0.5) * steps[i];
-      middleX[i] = frame.x.confine(now.x[i] + change.x[i] / 2);
-      middleY[i] = frame.y.confine(now.y[i] + change.y[i] / 2);
-      if (shore) rooms[i] = shore.distanceAt(middleX[i], middleY[i]);
+      local.go(i, change.x[i] / 2, change.y[i] / 2);
+      heights[i] = places.y[i];
+      if (shore) rooms[i] = shore.distanceAt(places.x[i], places.y[i]);
       means[i] = 0;
     }
     for (const name of ['x', 'y'] as const) {
-      const [axis, changes] = [frame[name], change[name]];
-      const [places, speeds] = name === 'x' ? [x, vx] : [y, vy];
+      const [changes, along, speeds] = [change[name], places[name], name === 'x' ? vx : vy];
+      const isEndless = frame.isSphere || frame[name].periodic;
       rises.fill(0);
       runs.fill(0);
       for (const way of [-1, 1]) {
-        x.set(middleX);
-        y.set(middleY);
         for (let i = 0; i < count; i++) {
-          const free = places[i] + way * Math.max(least, Math.abs(changes[i]) / 2);
-          const middle = places[i];
-          places[i] = axis.confine(free);
+          let reach = way * Math.max(least, Math.abs(changes[i]) / 2);
+          local.go(i, change.x[i] / 2 + (name === 'x' ? reach : 0), change.y[i] / 2 + (name === 'y' ? reach : 0));
           // The velocity on land says nothing of that in the water.
-          const isAshore = shore !== null && rooms[i] < Math.abs(free - middle) && shore.distanceAt(x[i], y[i]) < 0;
-          if (isAshore) places[i] = middle;
-          runs[i] += way * (axis.periodic && !isAshore ? free : places[i]);
+          if (shore !== null && rooms[i] < Math.abs(reach) && shore.distanceAt(places.x[i], places.y[i]) < 0) {
+            reach = 0;
+            local.go(i, change.x[i] / 2, change.y[i] / 2);
+          }
+          runs[i] += way * (isEndless ? reach : along[i]);
         }
-        flow?.velocityAt({ count, x, y, t: inStep ? times[0] : times, vx, vy });
+        local.velocityAt({ count, t: inStep ? times[0] : times, vx, vy });
         for (let i = 0; i < count; i++) rises[i] += way * speeds[i];
       }
       for (let i = 0; i < count; i++) means[i] += runs[i] > 0 ? rises[i] / runs[i] : 0;
     }
-    for (let i = 0; i < count; i++) {
-      if (frame.geographic)
-        means[i] += ((change.y[i] / steps[i]) * frame.widthSlopeAt(middleY[i])) / frame.widthAt(middleY[i]);
-      if (!Number.isFinite(means[i])) means[i] = 0;
+    // A chart does not keep areas.
+    for (let i = 0; frame.geographic && i < count; i++) {
+      const growth = frame.isSphere
+        ? -2 * Math.log1p(CURVATURE * (change.x[i] ** 2 + change.y[i] ** 2))
+        : (change.y[i] * frame.chartWidthSlopeAt(heights[i])) / frame.widthAt(heights[i]);
+      means[i] += growth / steps[i];
     }
+    for (let i = 0; i < count; i++) if (!Number.isFinite(means[i])) means[i] = 0;
   }
 }

@@ -1,9 +1,15 @@
 import type { Formula } from '../../../formula/formula.js';
+import { parseFormula, productOf } from '../../../formula/parse.js';
 import type { Frame } from '../../../geometry/surface/frame.js';
+import { NEAREST_POLE } from '../../../geometry/surface/sphere.js';
 
 export interface FormulaPair {
   readonly x: Formula;
   readonly y: Formula;
+}
+
+export function scalePair(pair: FormulaPair, factor: number): FormulaPair {
+  return factor === 1 ? pair : { x: productOf(pair.x, factor), y: productOf(pair.y, factor) };
 }
 
 /** Points of the domain at one time or at a time each, with room for the flow there. */
@@ -18,6 +24,15 @@ export interface FlowBlock {
   readonly divergence?: Float64Array;
 }
 
+/** (u_x + (v cos y)_y) / cos y, with the angles in degrees. */
+function slopesOnSphere({ x, y }: FormulaPair): FormulaPair {
+  const parse = (text: string): Formula => parseFormula(text, { place: x.place, variables: ['y'] });
+  const secant = parse(`1 / max(${NEAREST_POLE}, cos(y * pi / 180))`);
+  const northward = productOf(y, parse('cos(y * pi / 180)'));
+  return { x: productOf(x.derivative('x'), secant), y: productOf(northward.derivative('y'), secant) };
+}
+
+/** The formulas are in units of x and y for a unit of time. On the sphere both are in degrees of arc. */
 export class FormulaFlow {
   /** The two terms of the divergence. */
   readonly slopes: FormulaPair;
@@ -27,7 +42,9 @@ export class FormulaFlow {
     readonly formulas: FormulaPair,
     private readonly frame: Frame,
   ) {
-    this.slopes = { x: formulas.x.derivative('x'), y: formulas.y.derivative('y') };
+    this.slopes = frame.isSphere
+      ? slopesOnSphere(formulas)
+      : { x: formulas.x.derivative('x'), y: formulas.y.derivative('y') };
     this.mayJump = formulas.x.mayJump || formulas.y.mayJump;
   }
 

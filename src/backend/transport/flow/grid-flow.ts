@@ -1,6 +1,7 @@
 import { fractionalIndex } from '../../../geometry/grid-axis.js';
 import { Coast, FALLING_DAM, RISING_DAM } from '../../../geometry/region/coast.js';
 import type { Frame } from '../../../geometry/surface/frame.js';
+import { NEAREST_POLE, TURN } from '../../../geometry/surface/sphere.js';
 import type { VelocityGrid } from '../../../geometry/velocity-grid.js';
 import { type FlowBlock, FormulaFlow, type FormulaPair } from './formula-flow.js';
 
@@ -16,6 +17,9 @@ export const ASHORE = 1e-3;
 /** Before a shore the flow comes to rest within this share of a cell. */
 export const SHORE_LAYER = 0.25;
 
+/** Towards a pole, steps are not cut for cells narrower than this share of those on the equator, if there is land to miss. */
+const NARROWEST_CELL = 0.2;
+
 export interface VelocityRecord {
   readonly time: number;
   readonly velocity: Float32Array;
@@ -23,13 +27,23 @@ export interface VelocityRecord {
   readonly cellRate: number;
 }
 
+/** Turns the vectors of a cell's two corners on one meridian by a small angle. */
+function turn(corners: Float64Array, first: number, angle: number): void {
+  const tangent = angle * (1 / 2 + (angle * angle) / 24);
+  const sine = (2 * tangent) / (1 + tangent * tangent);
+  const cosine = 1 - tangent * sine;
+  for (let at = first; at < 8; at += 4) {
+    const east = corners[at];
+    corners[at] = east * cosine - corners[at + 1] * sine;
+    corners[at + 1] = corners[at + 1] * cosine + east * sine;
+  }
+}
+
 /** A gridded velocity, bilinear in space and linear in time, of which only the records in use are held. */
 export class GridFlow {
   readonly x: Float64Array;
   readonly y: Float64Array;
   readonly coast: Coast | null;
-  /** Frame units in a metre. */
-  readonly perMetre: number;
   readonly added: FormulaFlow | null;
   window: readonly VelocityRecord[] = [];
   private readonly held = new Map<number, VelocityRecord>();
@@ -37,6 +51,8 @@ export class GridFlow {
   constructor(
     private readonly grid: VelocityGrid,
     private readonly frame: Frame,
+    /** Frame units in a metre. */
+    readonly perMetre: number,
     /** In m/s. Like the grid's own velocity, it fades out towards the land points. */
     added?: FormulaPair,
     /** If it is true, nothing flows into the cells around land points, which results show as land. */
@@ -45,8 +61,7 @@ export class GridFlow {
     this.added = added ? new FormulaFlow(added, frame) : null;
     this.x = grid.x.map((x) => frame.x.fromUser(x));
     this.y = grid.y.map((y) => frame.y.fromUser(y));
-    this.coast = grid.land?.includes(1) ? new Coast(this.x, this.y, grid.land) : null;
-    this.perMetre = frame.y.scale / grid.metresPerUnit;
+    this.coast = grid.land?.includes(1) ? new Coast(this.x, this.y, grid.land, frame.isSphere) : null;
   }
 
   /** The latest time that one window can reach from this one. */
@@ -72,7 +87,10 @@ export class GridFlow {
     if (window.length !== this.window.length || window[0] !== this.window[0]) this.window = window;
   }
 
-  /** The divergence is that of the grid alone. shaders/transport/grid-flow.wgsl is its twin. */
+  /**
+   * The divergence is that of the grid alone. On the sphere each corner's vector is first turned to the point's own east
+   * and north, which gives the blend a meaning at a pole. shaders/transport/grid-flow.wgsl is its twin.
+   */
   velocityAt({ count, x, y, t, vx, vy, divergence }: FlowBlock): void {
     const { added, stopsAtShore } = this;
     added?.velocityAt({ count, x: x.slice(0, count), y: y.slice(0, count), t, vx, vy });
@@ -80,6 +98,7 @@ export class GridFlow {
     const { window, frame, x: xTicks, y: yTicks } = this;
     const width = xTicks.length;
     const dams = this.coast?.dams;
+    const corners = new Float64Array(8);
     let { velocity: early } = window[0];
     let late = early;
     let share = 0;
@@ -102,14 +121,24 @@ export class GridFlow {
       const cell = row * width + column;
       const a = 2 * cell;
       const c = 2 * (cell + width);
-      const east00 = early[a] + share * (late[a] - early[a]);
-      const north00 = early[a + 1] + share * (late[a + 1] - early[a + 1]);
-      const east10 = early[a + 2] + share * (late[a + 2] - early[a + 2]);
-      const north10 = early[a + 3] + share * (late[a + 3] - early[a + 3]);
-      const east01 = early[c] + share * (late[c] - early[c]);
-      const north01 = early[c + 1] + share * (late[c + 1] - early[c + 1]);
-      const east11 = early[c + 2] + share * (late[c + 2] - early[c + 2]);
-      const north11 = early[c + 3] + share * (late[c + 3] - early[c + 3]);
+      for (let k = 0; k < 8; k++) {
+        const at = (k < 4 ? a : c - 4) + k;
+        corners[k] = early[at] + share * (late[at] - early[at]);
+      }
+      const gap = xTicks[column + 1] - xTicks[column];
+      const sine = frame.isSphere ? Math.sin(TURN * y[i]) : 0;
+      if (frame.isSphere) {
+        turn(corners, 0, -p * TURN * gap * sine);
+        turn(corners, 2, (1 - p) * TURN * gap * sine);
+      }
+      const east00 = corners[0];
+      const north00 = corners[1];
+      const east10 = corners[2];
+      const north10 = corners[3];
+      const east01 = corners[4];
+      const north01 = corners[5];
+      const east11 = corners[6];
+      const north11 = corners[7];
 
       // A dammed cell is two linear triangles, so that the flow stops at the dam.
       const dam = dams ? dams[cell] : 0;
@@ -122,7 +151,7 @@ export class GridFlow {
       const perMetre = moving < ASHORE ? 0 : this.perMetre;
       const east = east00 * (1 - p - q + both) + east10 * (p - both) + east01 * (q - both) + east11 * both;
       const north = north00 * (1 - p - q + both) + north10 * (p - both) + north01 * (q - both) + north11 * both;
-      const narrowing = frame.widthAt(y[i]);
+      const narrowing = frame.chartWidthAt(y[i]);
       let wet = 1;
       let free = 1;
       if (land && land[cell] | land[cell + 1] | land[cell + width] | land[cell + width + 1]) {
@@ -142,8 +171,9 @@ export class GridFlow {
       const bothByQ = dam === RISING_DAM ? Number(p >= q) : dam === FALLING_DAM ? bothByP : p;
       const eastByP = (east10 - east00) * (1 - bothByP) + (east11 - east01) * bothByP;
       const northByQ = (north01 - north00) * (1 - bothByQ) + (north11 - north10) * bothByQ;
-      const alongX = eastByP / (xTicks[column + 1] - xTicks[column]) + north * frame.widthSlopeAt(y[i]);
-      divergence[i] = perMetre * (alongX / narrowing + northByQ / (yTicks[row + 1] - yTicks[row]));
+      const alongX = eastByP / gap + north * frame.chartWidthSlopeAt(y[i]);
+      const trueWidth = frame.isSphere ? Math.max(NEAREST_POLE, Math.sqrt(1 - sine * sine)) : narrowing;
+      divergence[i] = perMetre * (alongX / trueWidth + northByQ / (yTicks[row + 1] - yTicks[row]));
     }
   }
 
@@ -153,7 +183,8 @@ export class GridFlow {
     const gap = (ticks: Float64Array, i: number): number => (i > 0 ? ticks[i] - ticks[i - 1] : ticks[1] - ticks[0]);
     let rate = 0;
     for (let row = 0, at = 0; row < y.length; row++) {
-      const width = this.frame.widthAt(y[row]);
+      const least = this.frame.isSphere ? (this.coast ? NARROWEST_CELL : 1) : 0;
+      const width = Math.max(least, this.frame.widthAt(y[row]));
       for (let column = 0; column < x.length; column++, at += 2) {
         rate = Math.max(
           rate,

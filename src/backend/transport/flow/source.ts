@@ -1,5 +1,6 @@
 import type { Formula } from '../../../formula/formula.js';
-import type { Axis, Frame } from '../../../geometry/surface/frame.js';
+import type { Frame } from '../../../geometry/surface/frame.js';
+import { TURN } from '../../../geometry/surface/sphere.js';
 import { ExponentialStep } from './exponential-step.js';
 import { RosenbrockStep } from './rosenbrock-step.js';
 import { type Arcs, BLOCK, blockColumns, type SourceStep, Stage, variesOnPaths } from './stages.js';
@@ -22,6 +23,8 @@ export const SOURCE_CONTROL = {
 /** Nothing is known of a JavaScript function between its samples. The share is odd, so that no period hides in it. */
 const LONGEST_BLIND_SEGMENT = 0.19;
 
+const AXES = ['x', 'y'] as const;
+
 class Box extends Stage {
   readonly dx = new Float64Array(BLOCK);
   readonly dy = new Float64Array(BLOCK);
@@ -37,7 +40,7 @@ export class SourceIntegrator {
   private readonly step: SourceStep;
   private readonly roughness: (Formula | null)[];
   private readonly longest: number;
-  private readonly axes: ('x' | 'y')[];
+  private readonly axes: readonly ('x' | 'y')[];
   /** The arc of each segment on trial, where on it the segment begins, and its length. */
   private readonly owners = new Int32Array(BLOCK);
   private readonly done = new Float64Array(BLOCK);
@@ -60,7 +63,8 @@ export class SourceIntegrator {
     this.step = sources.length === 1 ? new ExponentialStep(sources[0] as Formula) : new RosenbrockStep(sources);
     this.roughness = sources.map((source) => (source && variesOnPaths(source) ? source.roughness() : null));
     this.longest = sources.some((source) => source && !source.roughness()) ? LONGEST_BLIND_SEGMENT : 1;
-    this.axes = (['x', 'y'] as const).filter((name) => sources.some((source) => source?.uses(name)));
+    const used = AXES.filter((name) => sources.some((source) => source?.uses(name)));
+    this.axes = frame.isSphere && used.length > 0 ? AXES : used;
     this.before = blockColumns(sources.length);
   }
 
@@ -83,7 +87,8 @@ export class SourceIntegrator {
         const own = values[tracer];
         for (let k = 0; k < count; k++) column[k] = own[owners[k]];
       }
-      for (const name of this.axes) this.place(arcs, name, name === 'x' ? box.dx : box.dy, count);
+      for (const name of this.axes) this.findOffsets(arcs, name, count);
+      if (this.axes.length > 0) this.place(arcs, count);
       this.step.take({ first, middle, last, dt: box.dt, values: before }, count);
       this.judge(count, trial, scales);
       for (const [tracer, column] of values.entries()) this.accept(count, tracer, column);
@@ -91,14 +96,12 @@ export class SourceIntegrator {
     }
   }
 
-  /** Sets one coordinate of each segment's stages, and of the box that holds it, in the user's units. */
-  private place(arcs: Arcs, name: 'x' | 'y', reaches: Float64Array, count: number): void {
+  /** Sets one coordinate of each segment's stages in the chart of its arc, and the reach of the box that holds it. */
+  private findOffsets(arcs: Arcs, name: 'x' | 'y', count: number): void {
     const { owners, done, lengths } = this;
-    const axis: Axis = this.frame[name];
-    const [now, firstRate, lastRate, change] = [arcs.now, arcs.firstRate, arcs.lastRate, arcs.change].map(
-      (a) => a[name],
-    );
-    const [first, middle, last, box] = [this.first, this.middle, this.last, this.box].map((stage) => stage[name]);
+    const [firstRate, lastRate, change] = [arcs.firstRate, arcs.lastRate, arcs.change].map((a) => a[name]);
+    const [first, middle, last] = [this.first, this.middle, this.last].map((stage) => stage[name]);
+    const reaches = name === 'x' ? this.box.dx : this.box.dy;
     for (let k = 0; k < count; k++) {
       const i = owners[k];
       const linear = arcs.steps[i] * firstRate[i] || 0;
@@ -106,17 +109,44 @@ export class SourceIntegrator {
       const square = change[i] - linear - cubic || 0;
       const s = done[k] + lengths[k] / 2;
       const r = lengths[k] > SOURCE_CONTROL.SHORTEST_SEGMENT ? lengths[k] / 2 : 0;
-      const centre = now[i] + s * (linear + s * (square + s * cubic));
+      const centre = s * (linear + s * (square + s * cubic));
       const odd = r * (linear + s * (2 * square + 3 * s * cubic) + r * r * cubic);
       const even = r * r * (square + 3 * s * cubic);
-      const reach = Math.abs(odd) + Math.abs(even) + r * r * r * Math.abs(cubic);
-      const inside = axis.confine(centre);
-      first[k] = axis.toUser(axis.confine(centre - odd + even));
-      last[k] = axis.toUser(axis.confine(centre + odd + even));
-      middle[k] = axis.toUser(inside);
-      const wraps = axis.periodic && Math.abs(inside) + reach > axis.half;
-      box[k] = wraps ? axis.centre : middle[k];
-      reaches[k] = (wraps ? axis.half : reach) / axis.scale;
+      first[k] = centre - odd + even;
+      middle[k] = centre;
+      last[k] = centre + odd + even;
+      reaches[k] = Math.abs(odd) + Math.abs(even) + r * r * r * Math.abs(cubic);
+    }
+  }
+
+  /** Takes the stages and the boxes from the charts to the user's coordinates. */
+  private place({ local, now }: Arcs, count: number): void {
+    const { owners, frame, box, middle } = this;
+    const stages = [this.first, middle, this.last];
+    for (const { x, y } of local.charts ? stages : []) {
+      for (let k = 0; k < count; k++) {
+        local.go(owners[k], x[k], y[k]);
+        x[k] = local.places.x[owners[k]];
+        y[k] = local.places.y[owners[k]];
+      }
+    }
+    // On the sphere the box holds a cap, and that takes all longitudes if it holds a pole.
+    for (let k = 0; local.charts && k < count; k++) {
+      box.dy[k] = Math.sqrt(box.dx[k] ** 2 + box.dy[k] ** 2);
+      box.dx[k] = box.dy[k] / Math.cos(TURN * Math.min(frame.halfY, Math.abs(middle.y[k]) + box.dy[k]));
+    }
+    for (const name of this.axes) {
+      const [axis, starts, middles, centres] = [frame[name], now[name], middle[name], box[name]];
+      const reaches = name === 'x' ? box.dx : box.dy;
+      for (const { [name]: places } of stages) {
+        for (let k = 0; k < count; k++)
+          places[k] = axis.toUser(axis.confine(places[k] + (local.charts ? 0 : starts[owners[k]])));
+      }
+      for (let k = 0; k < count; k++) {
+        const wraps = axis.periodic && Math.abs(axis.fromUser(middles[k])) + reaches[k] > axis.half;
+        centres[k] = wraps ? axis.centre : middles[k];
+        reaches[k] = (wraps ? axis.half : reaches[k]) / axis.scale;
+      }
     }
   }
 

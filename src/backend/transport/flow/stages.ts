@@ -1,4 +1,5 @@
 import type { Formula } from '../../../formula/formula.js';
+import type { StepCharts } from './step-charts.js';
 
 export const BLOCK = 256;
 
@@ -11,10 +12,11 @@ export class Columns {
   readonly y = new Float64Array(BLOCK);
 }
 
-/** A Runge-Kutta step of a block of paths. Each is taken as the cubic with these velocities at its ends. */
+/** A Runge-Kutta step of a block of paths. Each is the cubic in its chart with these velocities at its ends. */
 export interface Arcs {
   readonly count: number;
   readonly now: Columns;
+  readonly local: StepCharts;
   readonly firstRate: Columns;
   readonly lastRate: Columns;
   readonly change: Columns;

@@ -5,6 +5,7 @@ import type { Medium } from '../types.js';
 import { MeanDivergence, takesDifferences } from './divergence.js';
 import { SourceIntegrator } from './source.js';
 import { BLOCK, Columns } from './stages.js';
+import { StepCharts } from './step-charts.js';
 
 const STAGE_TIMES = [0, 0.5, 0.5, 1, 1];
 const STAGE_WEIGHTS = [1 / 6, 1 / 3, 1 / 3, 1 / 6];
@@ -52,7 +53,7 @@ function exitShare(axis: Axis, from: number, first: number, change: number): num
  */
 export class Tracer {
   private readonly now = new Columns();
-  private readonly stage = new Columns();
+  private readonly local: StepCharts;
   private readonly rate = new Columns();
   private readonly firstRate = new Columns();
   private readonly change = new Columns();
@@ -68,6 +69,7 @@ export class Tracer {
     private readonly model: Medium,
     sources: readonly (Formula | null)[] = [],
   ) {
+    this.local = new StepCharts(model, this.now);
     this.source = sources.some(Boolean) ? new SourceIntegrator(sources, model.frame) : null;
     this.differences = takesDifferences(model) ? new MeanDivergence(model) : null;
   }
@@ -78,7 +80,7 @@ export class Tracer {
     const source = values && this.source;
     if (!(source || this.model.flow)) return;
     const { now, firstRate, rate, change, starts, steps } = this;
-    const { differences } = this;
+    const { differences, local } = this;
     const grows = paths.growth !== undefined;
     const thins = grows && this.model.conservative && values !== undefined;
     const inStep = typeof from === 'number' && typeof to === 'number';
@@ -90,15 +92,17 @@ export class Tracer {
         starts[i] = typeof from === 'number' ? from : from[first + i];
         steps[i] = ((typeof to === 'number' ? to : to[first + i]) - starts[i]) / substeps;
       }
-      const arcs = { count, now, firstRate, lastRate: rate, change, starts, steps };
+      const arcs = { count, now, local, firstRate, lastRate: rate, change, starts, steps };
       const own = values?.map((column) => column.subarray(first)) ?? [];
       for (let taken = 0; taken < substeps; taken++) {
+        local.setOut(count);
         this.sumStages(taken, inStep, count, grows && !differences, paths.drifts?.subarray(2 * first));
         if (grows) differences?.along(arcs, taken, inStep, this.divergence);
         if (this.model.shore) this.keepInWater(count);
         if (thins) this.thin(own, count, source ? 0.5 : 1);
         source?.integrate(arcs, taken, own, leg.scales ?? []);
         if (thins && source) this.thin(own, count, 0.5);
+        if (this.model.flow) local.toFrame(change, count);
         this.move(paths, first, count, taken, leg.passesSides ?? false);
       }
       for (let i = 0; i < count; i++) {
@@ -109,13 +113,11 @@ export class Tracer {
   }
 
   private sumStages(taken: number, inStep: boolean, count: number, grows: boolean, drifts?: Float64Array): void {
-    const { now, stage, change, starts, steps, times } = this;
-    const { flow, frame, conservative } = this.model;
-    const { x: xAxis, y: yAxis } = frame;
+    const { local, change, starts, steps, times } = this;
+    const { flow, conservative } = this.model;
     if (!flow && !drifts) return;
     for (let i = 0; i < count; i++) {
-      stage.x[i] = xAxis.confine(now.x[i]);
-      stage.y[i] = yAxis.confine(now.y[i]);
+      local.go(i, 0, 0);
       change.x[i] = change.y[i] = 0;
     }
     for (let k = 0; k < 4; k++) {
@@ -126,7 +128,7 @@ export class Tracer {
       const { x: vx, y: vy } = k === 0 ? this.firstRate : this.rate;
       // The budget is content with the divergence in the middle of a step. An amount needs it to the path's own order.
       const divergence = grows && (conservative || k === 2) ? this.stageDivergence : undefined;
-      flow?.velocityAt({ count, x: stage.x, y: stage.y, t, vx, vy, divergence });
+      local.velocityAt({ count, t, vx, vy, divergence });
       for (let i = 0; divergence && i < count; i++) {
         this.divergence[i] = conservative ? (k > 0 ? this.divergence[i] : 0) + weight * divergence[i] : divergence[i];
       }
@@ -139,8 +141,7 @@ export class Tracer {
         const dy = steps[i] * vy[i];
         change.x[i] += weight * dx;
         change.y[i] += weight * dy;
-        stage.x[i] = xAxis.confine(now.x[i] + ahead * dx);
-        stage.y[i] = yAxis.confine(now.y[i] + ahead * dy);
+        if (k < 3) local.go(i, ahead * dx, ahead * dy);
       }
     }
   }
@@ -151,11 +152,11 @@ export class Tracer {
     for (let i = 0; shore && i < count; i++) {
       const x = frame.x.confine(now.x[i]);
       const y = frame.y.confine(now.y[i]);
-      if (!shore.slide(x, y, x + change.x[i], y + change.y[i])) continue;
+      if (!shore.slide(x, y, change.x[i], change.y[i])) continue;
       // A velocity need have no value on land, but must have one in the water.
       if (!Number.isFinite(change.x[i] + change.y[i]) && shore.distanceAt(x, y) > shore.cell) continue;
-      change.x[i] = shore.x - x;
-      change.y[i] = shore.y - y;
+      change.x[i] = shore.x;
+      change.y[i] = shore.y;
     }
   }
 

@@ -1,7 +1,8 @@
 import { buildFans } from '../../../geometry/mesh/fans.js';
+import type { Triangles } from '../../../geometry/mesh/half-edges.js';
 import { type Gpu, roomFor } from '../../webgpu/gpu.js';
 import { type Field, type Model, SPEED_INTERVALS, type SpeedTable, type TimeSpan, type TracerModel } from '../types.js';
-import { layoutOf, ROW_BYTES, SPAN_BYTES, STORAGE, WEIGHTS_BYTES } from './layout.js';
+import { layoutOf, ROW_BYTES, SPAN_BYTES, STORAGE, weightsBytes } from './layout.js';
 import { normalise } from './normalise.js';
 
 /** The fewest points that can be sampled at once. */
@@ -72,17 +73,21 @@ export class FieldBuffers {
 
   upload(model: Model, fields: readonly Field[], span: TimeSpan): void {
     const { storage } = this;
-    const { frame, laplacianStencil } = model;
+    const { laplacianStencil } = model;
     const { columns: at } = layoutOf(model);
     const [{ mesh, weights, cut }] = fields;
-    const { count, points, edges } = mesh;
+    const { count, points, edges, chart, joined } = mesh;
+    const { sites, dimension } = chart;
     const diffuses = span.tracers.some(({ diffusion }) => diffusion);
     const nodes = new Float32Array(4 * count * fields.length);
     // The columns that follow these are written before they are read.
     const columns = new Float32Array(at.EVEN_TERM * count);
     for (let node = 0; node < count; node++) {
-      nodes[4 * node] = columns[at.PLACE * count + node] = points[2 * node];
-      nodes[4 * node + 1] = columns[(at.PLACE + 1) * count + node] = points[2 * node + 1];
+      nodes[4 * node] = points[2 * node];
+      nodes[4 * node + 1] = points[2 * node + 1];
+      for (let axis = 0; axis < dimension; axis++)
+        columns[(at.SITE + axis) * count + node] = columns[(at.PLACE + axis) * count + node] =
+          sites[dimension * node + axis];
       columns[at.WEIGHT * count + node] = weights[node];
       if (laplacianStencil) columns[at.TRIANGLE * count + node] = edges[node] >> 2;
     }
@@ -97,16 +102,17 @@ export class FieldBuffers {
     storage.nodes.fill([nodes]);
     storage.columns.fill([columns], diffuses ? 4 * at.COLUMN_COUNT * count : 0);
     storage.extremes.fill([Int32Array.from(extremes)]);
-    storage.mesh.fill([packTriangles(fields[0]), mesh.startGrid.triangles]);
+    const triangles = (joined.images.size > 0 ? [mesh, joined] : [mesh]).map((own) => packTriangles(own, cut));
+    storage.mesh.fill([...triangles, mesh.startGrid.triangles]);
 
-    const { starts, tips, hubs } = buildFans(frame, mesh, cut);
+    const { starts, tips, hubs } = buildFans(mesh, cut);
     const spokes = new Int32Array(2 * tips.length);
     for (let spoke = 0; spoke < tips.length; spoke++) {
       spokes[2 * spoke] = tips[spoke];
       spokes[2 * spoke + 1] = hubs[spoke];
     }
     storage.fans.fill([starts, spokes]);
-    storage.weights.reserve(WEIGHTS_BYTES * (diffuses ? tips.length : 1));
+    storage.weights.reserve(weightsBytes(dimension) * (diffuses ? tips.length : 1));
     this.uploadRows(model, fields, span);
   }
 
@@ -132,7 +138,7 @@ export class FieldBuffers {
   }
 }
 
-function packTriangles({ mesh: { corners, twins }, cut }: Field): Int32Array {
+function packTriangles({ corners, twins }: Pick<Triangles, 'corners' | 'twins'>, cut: Field['cut']): Int32Array {
   const packed = new Int32Array(2 * corners.length);
   for (let triangle = 0; triangle < corners.length; triangle += 4) {
     for (let side = 0; side < 3; side++) {

@@ -14,7 +14,8 @@ function inTurn<Name extends string>(widths: Record<Name, number>): Record<Name,
   return Object.fromEntries(entries);
 }
 
-type Column = 'VALUE' | 'HELD' | 'EXCHANGED' | 'WEIGHT' | 'PLACE' | 'TRIANGLE' | 'SHIFT' | 'HAS_LEFT' | Scratch;
+type Column =
+  'VALUE' | 'HELD' | 'EXCHANGED' | 'WEIGHT' | 'SITE' | 'PLACE' | 'TRIANGLE' | 'SHIFT' | 'HAS_LEFT' | Scratch;
 type Scratch =
   | 'EVEN_TERM'
   | 'ODD_TERM'
@@ -22,6 +23,7 @@ type Scratch =
   | 'ROUGH'
   | 'SLOPE_X'
   | 'SLOPE_Y'
+  | 'SLOPE_Z'
   | 'DEFECT'
   | 'RATE'
   | 'SHARE'
@@ -42,12 +44,14 @@ export function laneCount({ tracers, laplacianStencil }: Model): number {
 
 export function layoutOf(model: Model): Layout {
   const { length } = model.tracers;
+  const { isSphere } = model.frame;
   const kept = {
     VALUE: length,
     HELD: length,
     EXCHANGED: length,
     WEIGHT: 1,
-    PLACE: 2,
+    SITE: isSphere ? 3 : 0,
+    PLACE: isSphere ? 3 : 2,
     TRIANGLE: 1,
     SHIFT: 2,
     HAS_LEFT: 1,
@@ -55,7 +59,8 @@ export function layoutOf(model: Model): Layout {
   const lanes = laneCount(model);
   const scratch = {
     ...{ EVEN_TERM: lanes, ODD_TERM: lanes, HALFWAY: lanes, ROUGH: lanes },
-    ...{ SLOPE_X: lanes, SLOPE_Y: lanes, DEFECT: lanes, RATE: lanes, SHARE: 1, MASS: 1 },
+    ...{ SLOPE_X: lanes, SLOPE_Y: lanes, SLOPE_Z: isSphere ? lanes : 0 },
+    ...{ DEFECT: lanes, RATE: lanes, SHARE: 1, MASS: 1 },
   };
   return {
     columns: inTurn({ ...kept, ...scratch, COLUMN_COUNT: 0 }),
@@ -64,7 +69,8 @@ export function layoutOf(model: Model): Layout {
 }
 
 export const ROW_BYTES = 16;
-export const WEIGHTS_BYTES = 24;
+/** Of `Weights`, which holds two vectors of the space that the surface lies in. */
+export const weightsBytes = (dimension: number): number => 8 + 8 * dimension;
 
 export const POINT_SETS = { GIVEN_POINTS: 0, NODES: 1, QUADRATURE: 2 } as const;
 
@@ -76,7 +82,7 @@ export const WORKGROUP_SIZE = 64;
 /** Rows of four constants for the formulas. */
 export const CONSTANT_ROWS = 1024;
 /** The words of `Span` in common.wgsl before its arrays, and those of a `Tracer`. */
-export const HEADER_WORDS = 36;
+export const HEADER_WORDS = 40;
 export const TRACER_WORDS = 8;
 export const CONSTANTS_AT = HEADER_WORDS + TRACER_WORDS * MOST_TRACERS;
 export const SPAN_BYTES = 4 * (CONSTANTS_AT + 4 * CONSTANT_ROWS);

@@ -18,10 +18,12 @@ import laplacian from '../../../../shaders/transport/laplacian.wgsl?raw';
 import limiterFunctions from '../../../../shaders/transport/limiter.wgsl?raw';
 import mesh from '../../../../shaders/transport/mesh.wgsl?raw';
 import oneLane from '../../../../shaders/transport/one-lane.wgsl?raw';
+import plane from '../../../../shaders/transport/plane.wgsl?raw';
 import rosenbrockStep from '../../../../shaders/transport/rosenbrock-step.wgsl?raw';
 import sample from '../../../../shaders/transport/sample.wgsl?raw';
 import shore from '../../../../shaders/transport/shore.wgsl?raw';
 import sourceIntegrator from '../../../../shaders/transport/source.wgsl?raw';
+import sphere from '../../../../shaders/transport/sphere.wgsl?raw';
 import stencil from '../../../../shaders/transport/stencil.wgsl?raw';
 import sums from '../../../../shaders/transport/sums.wgsl?raw';
 import trace from '../../../../shaders/transport/trace.wgsl?raw';
@@ -29,6 +31,7 @@ import { NO_WEDGE, WEDGE } from '../../../geometry/mesh/fans.js';
 import { FALLING_DAM, HAIR, RISING_DAM } from '../../../geometry/region/coast.js';
 import { DRY, WET_REACH } from '../../../geometry/region/land.js';
 import { SHORE_CONTROL } from '../../../geometry/region/shore.js';
+import { CURVATURE, NEAREST_POLE, TURN } from '../../../geometry/surface/sphere.js';
 import type { StencilSpec } from '../../stencil.js';
 import { stencilSolverWgsl } from '../../webgpu/stencil-wgsl.js';
 import { SLIVER } from '../cpu/laplacian.js';
@@ -84,7 +87,7 @@ const PRELUDE = [
   constants({ ...POINT_SETS, CONSTANT_ROWS, MOST_TRACERS, INFLOW_INTERVALS, SCAN_INTERVALS }, 'u'),
   constants({ SPEED_INTERVALS, NO_WEDGE, WEDGE, RISING_DAM, FALLING_DAM, DRY }, 'u'),
   constants({ ...OUTCOMES, ...FAULT_WEIGHTS, ...SOURCE_CONTROL, ...SHORE_CONTROL, SLIVER, MOST_GROWTH }, 'f'),
-  constants({ ASHORE, HAIR, SHORE_LAYER, WET_REACH, LEAST_PIVOT }, 'f'),
+  constants({ ASHORE, HAIR, SHORE_LAYER, WET_REACH, LEAST_PIVOT, TURN, CURVATURE, NEAREST_POLE }, 'f'),
   formulaLibrary,
   common,
 ].join('\n');
@@ -166,8 +169,9 @@ fn main(@builtin(global_invocation_id) id: vec3u) {
   }
 }`;
   const shape = constants({ ...columns, ...sections, TRACERS: model.tracers.length }, 'u');
-  const hasFlux = constants({ HAS_FLUX: model.tracers.some(({ flux }) => flux) });
-  return [shape, hasFlux, PRELUDE, ...partsOf(kernel, model, formulas), main].join('\n');
+  const { isSphere } = model.frame;
+  const kind = constants({ HAS_FLUX: model.tracers.some(({ flux }) => flux), IS_SPHERE: isSphere });
+  return [shape, kind, PRELUDE, isSphere ? sphere : plane, ...partsOf(kernel, model, formulas), main].join('\n');
 }
 
 function splineParts(

@@ -24,18 +24,23 @@ export function packSpan(
   const reals = [
     ...(['half', 'periodic'] as const).flatMap((name) => axes.map((axis) => Number(axis[name]))),
     ...[0, 1].flatMap((end) => axes.map((axis) => Number(axis.open[end]))),
+    ...mesh.joined.periods,
     ...axes.map((axis) => axis.fromUser(originOf(axis.span))),
     ...axes.map((axis) => axis.scale),
-    ...(frame.geographic ? [frame.middleLatitude, frame.radiansPerUnit, frame.equatorWidth] : [0, 0, 0]),
+    ...(frame.geographic && !frame.isSphere
+      ? [frame.middleLatitude, frame.radiansPerUnit, frame.equatorWidth]
+      : [0, 0, 0]),
     (span.end - span.start) / Math.max(1, span.steps),
     flow instanceof GridFlow ? flow.perMetre : 0,
     shore?.cell ?? 0,
   ];
+  const joinedAt = mesh.joined.images.size > 0 ? mesh.corners.length / 2 : 0;
   const integers = [
     ...[mesh.count, buffers.pointCapacity, span.substeps, Number(span.dilates)],
-    ...[mesh.startGrid.columns, mesh.startGrid.rows, mesh.corners.length / 2],
+    ...[mesh.startGrid.columns, mesh.startGrid.rows, joinedAt + mesh.corners.length / 2],
     ...[tables.timesAt, tables.recordsAt, tables.window.length, ...tables.gridSize, tables.inflowAt, tables.cellsAt],
     ...[shore?.grid.columns ?? 0, shore?.grid.rows ?? 0, tables.shoreAt, span.boundary?.moments.length ?? 0],
+    joinedAt,
   ];
   const words = new Float32Array(CONSTANTS_AT + constants.length);
   const whole = new Uint32Array(words.buffer);

@@ -18,10 +18,10 @@ export function surroundCode(size: number, nearSize: number): string {
   found.whole = ${j === 0 ? 'Extent(vec2f(0.0, node.bulge), vec2f(0.0, node.bulge))' : `widened(found.whole, vec2f(found.values[${j}], node.bulge))`};
 ${j === nearSize - 1 ? '  found.near = found.whole;\n' : ''}`;
 
-  return `// The offsets from the point to the stencil's nodes.
-fn surround(ids: vec3i, beyond: vec3i, point: vec2f) -> array<vec2f, SIZE> {
+  return `// The offsets from the chart's centre to the stencil's nodes.
+fn surround(ids: vec3i, beyond: vec3i, chart: Chart) -> array<vec2f, SIZE> {
   var member: Member;
-${places.map((j) => `${find(j)}  members[${j}] = u32(id${j});\n`).join('')}  return array(${places.map((j) => `nodes[id${j}].point - point`).join(', ')});
+${places.map((j) => `${find(j)}  members[${j}] = u32(id${j});\n`).join('')}  return array(${places.map((j) => `offset_across_seams(chart, site_of(members[${j}]))`).join(', ')});
 }
 
 fn read_members() -> Members {
