@@ -18,10 +18,11 @@ function parseSelection(text: string, earlier: Record<string, number> = {}): Rec
   return { ...earlier, ...Object.fromEntries(entries) };
 }
 
-function parseDomain(text: string): Domain {
+function parseDomain(text: string): Domain | 'sphere' {
+  if (text === 'sphere') return text;
   const ends = text.split(',').map((part): number => (part.trim() === '' ? Number.NaN : Number(part)));
   if (ends.length !== 4 || !ends.every(Number.isFinite)) {
-    throw new InvalidArgumentError('Give the ends of x and then of y, such as -126,-124,47,49.');
+    throw new InvalidArgumentError('Give the ends of x and then of y, such as -126,-124,47,49, or the word sphere.');
   }
   return { x: [ends[0], ends[1]], y: [ends[2], ends[3]] };
 }
@@ -36,7 +37,7 @@ export function registerInspect(program: Command): void {
     .option('--y <name>', 'the variable of the y component, or the column of y')
     .option('--units <units>', 'of the components, in place of what the file says')
     .option('--select <dimension=index>', 'a level, a member, or one time as a steady flow', parseSelection)
-    .option('--domain <x0,x1,y0,y1>', 'the region to read (default: all of it)', parseDomain)
+    .option('--domain <x0,x1,y0,y1>', 'the region to read, or "sphere" (default: all of it)', parseDomain)
     .option('--value <name>', "the table's column for the initial field")
     .addHelpText('after', EXAMPLES)
     .action(async (files: string[], flags: InspectFlags): Promise<void> => {

@@ -1,6 +1,7 @@
 import type { ByteSource } from '../../io/byte-source.js';
 import { type Dataset, firstOfEachKind, textAttribute, type Variable } from '../../io/netcdf/dataset.js';
 import { brief } from '../../io/velocity/decisions.js';
+import { describeDomain } from '../../io/velocity/extent.js';
 import type { VelocityFile } from '../../io/velocity/index.js';
 import { inColumns, printable, shortened } from './layout.js';
 
@@ -59,4 +60,13 @@ export async function describeFlow(velocity: VelocityFile): Promise<string[]> {
     warning ? `warning: ${text}` : text,
   ]);
   return ['What would be read', ...inColumns([...rows, ['speed', await describeSpeeds(velocity)]]), ''];
+}
+
+/** For a global flow, as it is read with no domain. */
+export function describeSphere({ domain }: VelocityFile): string[] {
+  return [
+    'This flow can run on the sphere, poles included, and the scenario asks for that with "domain": "sphere".',
+    `With no domain, a run covers ${describeDomain(domain, true)}.`,
+    '',
+  ];
 }

@@ -1,14 +1,19 @@
 import { resolve } from 'node:path';
 import process from 'node:process';
 import { InputError } from '../../errors.js';
+import type { Domain } from '../../geometry/domain.js';
 import { fileSource } from '../../io/file-source.node.js';
 import { MAX_TABLE_BYTES, readTable } from '../../io/table/index.js';
-import { isVelocityFile, starterScenario, type VelocityOptions } from '../../io/velocity/index.js';
-import { openDatasets, velocityOf } from '../../io/velocity/open.js';
+import {
+  isVelocityFile,
+  type StarterScenario,
+  starterScenario,
+  type VelocityOptions,
+} from '../../io/velocity/index.js';
+import { openDatasets, preferSphere, velocityOf } from '../../io/velocity/open.js';
 import { unreadableKind } from '../../io/velocity/open-dataset.js';
-import type { Scenario } from '../../scenario/scenario.js';
 import { readInputFile } from '../files.js';
-import { describeDatasets, describeFlow } from './flow.js';
+import { describeDatasets, describeFlow, describeSphere } from './flow.js';
 import { formatScenario, printable } from './layout.js';
 import { chooseFromTable, describeChoice, describeTable, type TableChoice, tableScenario } from './table.js';
 
@@ -56,14 +61,16 @@ async function inspectFlow(
   paths: readonly string[],
   { x, y, units, select, domain }: InspectFlags,
   report: Report,
-): Promise<Scenario> {
+): Promise<StarterScenario> {
   const sources = paths.map((path) => fileSource(path));
   const datasets = await openDatasets(sources);
   // Printed first, so that it is there to go by if no flow can be made of it.
   report.print(describeDatasets(datasets, sources));
-  const velocity = await velocityOf(datasets, { x, y, units, select, domain });
+  const read = await velocityOf(datasets, { x, y, units, select, domain });
+  const velocity = await preferSphere(read);
   for (const { text, warning } of velocity.decisions) if (warning) report.warn(text);
   report.print(await describeFlow(velocity));
+  if (velocity !== read) report.print(describeSphere(read));
   // Absolute, so that the scenario runs wherever it is saved.
   return starterScenario(
     velocity,
@@ -91,8 +98,13 @@ function checkFlagsApply(flags: InspectFlags, flows: number, tables: number): vo
   }
 }
 
+function sidesOf({ domain }: InspectFlags): Domain | undefined {
+  if (domain !== 'sphere') return domain;
+  throw new InputError('--domain sphere applies to a velocity file, and none is given. Give the ends of x and y.');
+}
+
 /** A table's field takes the place of the release. */
-function withInitial(starter: Scenario, table: TableChoice | undefined): Scenario {
+function withInitial(starter: StarterScenario, table: TableChoice | undefined): object {
   if (!table) return starter;
   const { description: _, depth: _depth, releases: _releases, ...flow } = starter;
   return { ...flow, initial: table.initial };
@@ -106,7 +118,7 @@ export async function inspect(paths: readonly string[], flags: InspectFlags): Pr
   const choices: TableChoice[] = [];
   for (const path of tables) choices.push(await inspectTable(path, flow ? { value: flags.value } : flags, report));
   const [table] = choices;
-  const scenario = flow ? withInitial(flow, table) : tableScenario(table, flags.domain);
+  const scenario = flow ? withInitial(flow, table) : tableScenario(table, sidesOf(flags));
   if (tables.length > 1) report.warn(`The scenario starts from the first table, ${tables[0]}.`);
   const from = tables.length > 1 ? `, with ${printable(tables[0])}` : '';
   report.print([

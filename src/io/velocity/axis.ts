@@ -112,6 +112,13 @@ export function cropAxis(axis: Axis, [low, high]: Interval): Axis | null {
   return { values, indices, cyclic: false };
 }
 
+/** The least part of a cyclic axis that reaches from -180 to 180. */
+export function onceRound(longitudes: Axis): Axis {
+  const { values, indices } = alignLongitudes(longitudes, [-180, 180]);
+  const [from, to] = [values.findLastIndex((value) => value <= -180), values.findIndex((value) => value >= 180) + 1];
+  return { values: values.slice(from, to), indices: indices.slice(from, to), cyclic: false };
+}
+
 /** Drops the margin's rows near a pole. Their cells narrow to nothing, and paths are traced a cell at a time. */
 export function clearOfPoles(latitudes: Axis, [low, high]: Interval): Axis {
   const { values, indices } = latitudes;

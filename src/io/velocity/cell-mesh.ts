@@ -11,6 +11,8 @@ export interface Points {
 /** The cells of a file's own grid, and the sites at which it gives values. */
 export interface CellMesh {
   readonly geographic: boolean;
+  /** True if it is read for the whole sphere and does not follow the meridians, so a pole is like any other place. */
+  readonly overPoles: boolean;
   readonly vertices: Points;
   readonly cellCount: number;
   /** The vertices of a cell, in order round it. */

@@ -5,6 +5,8 @@ import { briefRange } from './decisions.js';
 /** Here a degree of longitude is a twelfth of a degree of latitude. */
 export const MAX_LATITUDE = 85;
 const DEFAULT_MAX_LATITUDE = 80;
+/** In degrees. On a global grid, coordinates in float32 or summed step by step are off by less. */
+export const SAME_PLACE = 1e-3;
 
 export function describeDomain({ x, y }: Domain, geographic: boolean): string {
   return `${geographic ? 'longitude' : 'x'} ${briefRange(x)}, ${geographic ? 'latitude' : 'y'} ${briefRange(y)}`;
@@ -21,7 +23,8 @@ export function checkDomain(domain: Domain, geographic: boolean): void {
   if (Math.max(-domain.y[0], domain.y[1]) > MAX_LATITUDE) {
     throw new InputError(
       `domain.y is ${briefRange(domain.y)}, too near a pole: meridians meet there, so a longitude-latitude plane ` +
-        `cannot carry the flow. Stay within ${MAX_LATITUDE} degrees of the equator, or use a file on a polar projection.`,
+        `cannot carry the flow. Stay within ${MAX_LATITUDE} degrees of the equator, set "domain": "sphere" ` +
+        'for a file that covers the globe, or use a file on a polar projection.',
     );
   }
   if (domain.x[1] - domain.x[0] > 360 + 1e-9 || Math.abs(domain.x[0]) > 720) {

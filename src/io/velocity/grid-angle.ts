@@ -8,10 +8,28 @@ import { coordinateWindow, cropPlane, stepBetween, toFaces } from './lattice.js'
 import type { Layout } from './layout.js';
 import { neighboursOf, type PlaneDimensions, readPlane, wholeWindow } from './plane.js';
 import type { Part } from './series.js';
+import { chord, compassAt, dot, type Vector } from './unit-vectors.js';
 
 /** A turn of less than this changes a velocity by under 1%. */
 const SLIGHT_DEGREES = 0.5;
 const SUSPECT_DEGREES = 10;
+/** Along a row, the best first. Second order matters at its ends too, which on the sphere are in open water. */
+const DIFFERENCES = [
+  [
+    { step: 1, weight: 1 },
+    { step: -1, weight: -1 },
+  ],
+  [
+    { step: 1, weight: 4 },
+    { step: 2, weight: -1 },
+  ],
+  [
+    { step: -1, weight: -4 },
+    { step: -2, weight: 1 },
+  ],
+  [{ step: 1, weight: 1 }],
+  [{ step: -1, weight: -1 }],
+];
 
 export function findAngle(part: Part, plane: PlaneDimensions): Variable | undefined {
   const isAngle = (each: Variable): boolean =>
@@ -22,14 +40,27 @@ export function findAngle(part: Part, plane: PlaneDimensions): Variable | undefi
   );
 }
 
+/** The east and north parts, at a site, of the row through it. Beside a pole, east differs from one site to the next. */
+function rowInSpace({ sites, window: { columns } }: CellMesh, site: number): [number, number] {
+  const has = (step: number): boolean =>
+    Math.floor((site + step) / columns) === Math.floor(site / columns) && !Number.isNaN(sites.x[site + step]);
+  const terms = DIFFERENCES.find((each) => each.every(({ step }) => has(step))) ?? [];
+  const { east, north } = compassAt(sites.x[site], sites.y[site]);
+  const along = (axis: Vector): number =>
+    terms.reduce((sum, { step, weight }) => sum + weight * dot(chord(sites, site, site + step), axis), 0);
+  return [along(east), along(north)];
+}
+
 /** Unit vectors along the rows, from the positions of the sites. */
-function rowDirections({ sites, window: { columns }, geographic }: CellMesh): Points {
+function rowDirections(mesh: CellMesh): Points {
+  const { sites, geographic, overPoles } = mesh;
+  const { columns } = mesh.window;
   const [x, y] = [new Float64Array(sites.x.length), new Float64Array(sites.x.length)];
   const known = (site: number): boolean => !Number.isNaN(sites.x[site]);
   for (let site = 0; site < x.length; site++) {
     const before = site % columns > 0 && known(site - 1) ? site - 1 : site;
     const after = site % columns < columns - 1 && known(site + 1) ? site + 1 : site;
-    const [east, north] = stepBetween(sites, geographic, before, after);
+    const [east, north] = overPoles ? rowInSpace(mesh, site) : stepBetween(sites, geographic, before, after);
     x[site] = east / Math.hypot(east, north);
     y[site] = north / Math.hypot(east, north);
   }
@@ -43,7 +74,8 @@ async function statedDirections(
 ): Promise<[Variable, Points] | null> {
   const faces = wholeWindow(part.variable, part.layout.dimensions);
   const own = findAngle(part, part.layout.dimensions);
-  const angle = own ?? (centres && findAngle(part, centres.dimensions));
+  // Angles from east cannot be carried from centres to faces beside a pole.
+  const angle = own ?? (centres && !mesh.overPoles && findAngle(part, centres.dimensions));
   if (!angle) return null;
   const [plane, window] =
     centres && !own ? [centres.dimensions, coordinateWindow(centres)] : [part.layout.dimensions, faces];

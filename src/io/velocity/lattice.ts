@@ -5,8 +5,10 @@ import { placeOf, type Variable } from '../netcdf/dataset.js';
 import { type CellMesh, cellsMeeting, type Points } from './cell-mesh.js';
 import { stepOnSphere } from './direction.js';
 import { eastwardOf } from './extent.js';
+import { joinFolds } from './fold.js';
 import { coordinateFactor, isAngular, type Layout } from './layout.js';
 import { readPlane, type Window, wholeWindow } from './plane.js';
+import { averageInSpace } from './unit-vectors.js';
 
 /** Stencils reach two sites from their own, which may be one beyond the region. */
 const MARGIN = 3;
@@ -77,6 +79,7 @@ function latticeOf(points: Points, window: Window, geographic: boolean): CellMes
   const cellsInRow = closed ? columns : columns - 1;
   return {
     geographic,
+    overPoles: false,
     window,
     vertices: points,
     sites: points,
@@ -107,11 +110,20 @@ function dropPlaceholders({ x, y }: Points, columns: number): void {
 }
 
 /** A structured grid as a mesh of quadrilaterals. With `faces`, the layout is that of the centres between them. */
-export async function readLattice(layout: Layout, faces: Window = coordinateWindow(layout)): Promise<CellMesh> {
+export async function readLattice(
+  layout: Layout,
+  onSphere: boolean,
+  faces: Window = coordinateWindow(layout),
+): Promise<CellMesh> {
   const geographic = isAngular(layout);
   const centres = coordinateWindow(layout);
   const stored = await readCoordinates(layout);
   dropPlaceholders(stored, centres.columns);
+  if (onSphere && !isRectilinear({ sites: stored, window: centres })) {
+    const moved = faces.rows !== centres.rows || faces.columns !== centres.columns;
+    const points = moved ? averageInSpace(stored, (values) => toFaces(values, centres, faces)) : stored;
+    return joinFolds({ ...latticeOf(points, faces, geographic), overPoles: true });
+  }
   const points = { x: toFaces(stored.x, centres, faces, geographic), y: toFaces(stored.y, centres, faces) };
   return latticeOf(points, faces, geographic);
 }
@@ -139,7 +151,7 @@ export function cropLattice(whole: CellMesh, region: Domain): CellMesh | null {
 }
 
 /** True if the tables of coordinates merely repeat two axes. */
-export function isRectilinear({ sites: { x, y }, window: { columns } }: CellMesh): boolean {
+export function isRectilinear({ sites: { x, y }, window: { columns } }: Pick<CellMesh, 'sites' | 'window'>): boolean {
   const [stepX, stepY] = [Math.abs(x[1] - x[0]), Math.abs(y[columns] - y[0])];
   return x.every(
     (value, i) =>

@@ -6,6 +6,7 @@ import { listed } from '../table/messages.js';
 import { chooseComponents } from './components.js';
 import { brief, DecisionLog } from './decisions.js';
 import { describeDomain } from './extent.js';
+import { checkTrueDegrees } from './globe.js';
 import { findAngle } from './grid-angle.js';
 import { isRectilinear } from './lattice.js';
 import { isAngular, metresPerUnit } from './layout.js';
@@ -19,6 +20,11 @@ import { createTimeline, describeTimes, type Moment, pairRecords } from './timel
 import type { VelocityFile, VelocityOptions } from './types.js';
 
 const MAX_FILES = 100_000;
+/** In degrees. Scattered points round the globe leave a gap until they are triangulated on the sphere. */
+const NEARLY_ROUND = 300;
+
+/** For the grids that were read with no domain and may be global. The default domain has too few rows to tell. */
+const sphereOpeners = new WeakMap<VelocityGrid, () => Promise<VelocityFile>>();
 
 export async function openDatasets(sources: readonly ByteSource[]): Promise<Dataset[]> {
   if (sources.length === 0 || sources.length > MAX_FILES) {
@@ -59,9 +65,12 @@ async function sample(moments: readonly Moment[], options: VelocityOptions, log:
     );
   }
   checkSameLevel(u, v);
+  const onSphere = options.domain === 'sphere';
+  if (onSphere) checkTrueDegrees(u);
   const together = await sameGridAs(u)(v);
   if (together && u.layout.kind === 'rectilinear') return sampleRectilinear(moments, options.domain, log);
-  const meshes = together ? [await readMesh(u, log)] : [await readMesh(u, log), await readMesh(v, log)];
+  const meshes = [await readMesh(u, onSphere, log)];
+  if (!together) meshes.push(await readMesh(v, onSphere, log));
   const tabulated = together && u.layout.kind === 'curvilinear' && !findAngle(u, u.layout.dimensions);
   if (tabulated && isRectilinear(meshes[0])) return sampleRectilinear(moments, options.domain, log);
   return sampleMeshes(moments, meshes, options.domain, log);
@@ -105,7 +114,8 @@ export async function velocityOf(datasets: readonly Dataset[], options: Velocity
     moments.map(({ u }) => u),
     log,
   );
-  log.note('domain', `${options.domain ? 'As asked' : 'By default'}, ${describeDomain(domain, geographic)}.`);
+  if (options.domain === 'sphere') log.note('domain', 'The whole sphere, as the file covers the globe.');
+  else log.note('domain', `${options.domain ? 'As asked' : 'By default'}, ${describeDomain(domain, geographic)}.`);
   const grid: VelocityGrid = {
     x,
     y,
@@ -119,13 +129,17 @@ export async function velocityOf(datasets: readonly Dataset[], options: Velocity
       return sampling.record(moments[index]);
     },
   };
+  if (!options.domain && geographic && domain.x[1] - domain.x[0] > NEARLY_ROUND) {
+    let opened: Promise<VelocityFile> | undefined;
+    sphereOpeners.set(grid, () => (opened ??= velocityOf(datasets, { ...options, domain: 'sphere' })));
+  }
   const select = { ...uParts[0].select, ...vParts[0].select };
   const choices = {
     x: pair.u.name,
     y: pair.v.name,
     ...(options.units === undefined ? {} : { units: options.units }),
     ...(Object.keys(select).length > 0 ? { select } : {}),
-    ...(options.domain && { domain }),
+    ...(options.domain && { domain: options.domain }),
   };
   const files = listed(
     datasets.map(({ name }) => name),
@@ -138,6 +152,17 @@ export async function velocityOf(datasets: readonly Dataset[], options: Velocity
     choices,
     ...createTimeline(origin, grid.times, part.calendar, files),
   };
+}
+
+/** The same flow on the sphere, if no domain was asked for and it covers the globe. Otherwise the flow as it is. */
+export async function preferSphere(velocity: VelocityFile): Promise<VelocityFile> {
+  const open = velocity.choices.domain ? undefined : sphereOpeners.get(velocity.grid);
+  try {
+    return (await open?.()) ?? velocity;
+  } catch (error) {
+    if (error instanceof InputError) return velocity;
+    throw error;
+  }
 }
 
 /**

@@ -1,5 +1,7 @@
 import type { Domain } from '../../geometry/domain.js';
 import { type CellMesh, cellsMeeting, type Outline, type Points, shiftsInto } from './cell-mesh.js';
+import { POLES } from './globe.js';
+import { CAP_LATITUDE, cellsInCap, polarMap } from './polar-cap.js';
 
 export const OUTSIDE = 0;
 export const DRY = 1;
@@ -30,7 +32,7 @@ function indicesWithin(axis: Float64Array, low: number, high: number): [number, 
 }
 
 /** Fills in how near a point is to each corner of a cell, from 0 to 1. Returns false if it is outside. */
-function weighCorners({ x, y }: Outline, px: number, py: number, nearness: Float64Array): boolean {
+function weighCorners({ x, y }: Pick<Outline, 'x' | 'y'>, px: number, py: number, nearness: Float64Array): boolean {
   const [dx, dy] = [px - x[0], py - y[0]];
   for (let k = 1; k < x.length - 1; k++) {
     const [ax, ay, bx, by] = [x[k] - x[0], y[k] - y[0], x[k + 1] - x[0], y[k + 1] - y[0]];
@@ -71,18 +73,27 @@ export function placeInMesh(mesh: CellMesh, wet: Uint8Array, grid: Points): Plac
     state[point] = wet[sites[nearest]] ? WET : DRY;
     if (nearestWet >= 0) home[point] = sites[nearestWet];
   };
-  for (const [cell, outline] of cellsMeeting(mesh, bounds)) {
-    const { box } = outline;
-    const sites = mesh.sitesInCells ? [cell] : outline.corners;
+  const draw = (cell: number, { box, corners }: Outline, holds: (x: number, y: number) => boolean): void => {
+    const sites = mesh.sitesInCells ? [cell] : corners;
     const [bottom, top] = indicesWithin(grid.y, ...box.y);
     for (const shift of shiftsInto(box, bounds, mesh.geographic)) {
       const [left, right] = indicesWithin(grid.x, box.x[0] + shift, box.x[1] + shift);
       for (let j = bottom; j <= top; j++) {
         for (let i = left; i <= right; i++) {
           const point = j * grid.x.length + i;
-          if (state[point] !== WET && weighCorners(outline, grid.x[i] - shift, grid.y[j], nearness)) mark(point, sites);
+          if (state[point] !== WET && holds(grid.x[i] - shift, grid.y[j])) mark(point, sites);
         }
       }
+    }
+  };
+  // Each point is tested on one map only, so the cells leave no slivers between them.
+  const limit = mesh.overPoles ? CAP_LATITUDE : Infinity;
+  for (const [cell, outline] of cellsMeeting(mesh, bounds)) {
+    draw(cell, outline, (x, y) => Math.abs(y) <= limit && weighCorners(outline, x, y, nearness));
+  }
+  for (const pole of mesh.overPoles ? POLES : []) {
+    for (const [cell, outline] of cellsInCap(mesh, pole)) {
+      draw(cell, outline, (x, y) => pole * y > limit && weighCorners(outline, ...polarMap(x, y), nearness));
     }
   }
   return { state, home };

@@ -2,17 +2,20 @@ import { InputError } from '../../errors.js';
 import type { Domain, Interval } from '../../geometry/domain.js';
 import { rangeOf } from '../../geometry/range.js';
 import { placeOf, type Variable } from '../netcdf/dataset.js';
-import { type Axis, alignLongitudes, clearOfPoles, createAxis, cropAxis, extentOf } from './axis.js';
+import { type Axis, alignLongitudes, clearOfPoles, createAxis, cropAxis, extentOf, onceRound } from './axis.js';
 import { componentReaders } from './component-reader.js';
 import { brief, type DecisionLog } from './decisions.js';
 import { checkDomain, defaultDomain, describeDomain, outsideFile } from './extent.js';
+import { bridgeableGap, Coverage, GLOBE, POLES } from './globe.js';
 import { coordinateFactor, describeCoordinates, isAngular } from './layout.js';
 import { mapTransform, transformPairs } from './map-transform.js';
 import { readPlane, type Window, wholeWindow } from './plane.js';
+import { withPoleRows } from './pole-rows.js';
 import { MAX_GRID_POINTS, type Sampling } from './sampling.js';
 import type { Part } from './series.js';
 import { survey } from './survey.js';
 import type { Moment } from './timeline.js';
+import type { VelocityOptions } from './types.js';
 
 const MAX_AXIS_POINTS = 2 ** 20;
 const MAX_DEFAULT_POINTS = 2 ** 24;
@@ -78,11 +81,14 @@ function arranger(x: Axis, y: Axis, windows: readonly Window[]): (blocks: readon
   };
 }
 
-async function cropToDomain(
-  part: Part,
-  asked: Domain | undefined,
-  log: DecisionLog,
-): Promise<{ x: Axis; y: Axis; domain: Domain }> {
+/** Some rows and columns of a file, and the region that they serve. */
+interface Block {
+  readonly x: Axis;
+  readonly y: Axis;
+  readonly domain: Domain;
+}
+
+async function readAxes(part: Part, log: DecisionLog): Promise<Block> {
   const { layout } = part;
   const geographic = isAngular(layout);
   const [storedX, storedY] = [await readAxis(part, layout.x, 'columns'), await readAxis(part, layout.y, 'rows')];
@@ -98,7 +104,13 @@ async function cropToDomain(
   );
   describeCoordinates(layout, extent, log);
   if (wholeY.indices[0] > 0) log.note('grid', `"${layout.y.name}" descends, and is turned round.`);
-  const domain = asked ?? affordableDomain(extent, storedX.length * storedY.length, geographic, log);
+  return { x: wholeX, y: wholeY, domain: extent };
+}
+
+function cropToDomain(part: Part, whole: Block, asked: Domain | undefined, log: DecisionLog): Block {
+  const { x: wholeX, y: wholeY, domain: extent } = whole;
+  const geographic = isAngular(part.layout);
+  const domain = asked ?? affordableDomain(extent, wholeX.values.length * wholeY.values.length, geographic, log);
   checkDomain(domain, geographic);
   const aligned = geographic ? alignLongitudes(wholeX, domain.x) : wholeX;
   if (!wholeX.cyclic && aligned.values[0] !== wholeX.values[0]) {
@@ -109,22 +121,16 @@ async function cropToDomain(
   }
   const [x, y] = [cropAxis(aligned, domain.x), cropAxis(wholeY, domain.y)];
   if (!x || !y) throw outsideFile(domain, extent, geographic, part.variable.file);
-  if (x.values.length * y.values.length > MAX_GRID_POINTS) {
-    throw new InputError(
-      `domain: it takes ${x.values.length} x ${y.values.length} points of ${part.variable.file}, and the limit is ${MAX_GRID_POINTS}. Narrow it.`,
-    );
-  }
   return { x, y: geographic ? clearOfPoles(y, domain.y) : y, domain };
 }
 
-/** Takes the file's own points, so that no value changes. */
-export async function sampleRectilinear(
-  moments: readonly Moment[],
-  asked: Domain | undefined,
-  log: DecisionLog,
-): Promise<Sampling> {
+async function sampleBlock(moments: readonly Moment[], { x, y, domain }: Block, log: DecisionLog): Promise<Sampling> {
   const [first] = moments;
-  const { x, y, domain } = await cropToDomain(first.u.part, asked, log);
+  if (x.values.length * y.values.length > MAX_GRID_POINTS) {
+    throw new InputError(
+      `domain: it takes ${x.values.length} x ${y.values.length} points of ${first.u.part.variable.file}, and the limit is ${MAX_GRID_POINTS}. Narrow it.`,
+    );
+  }
   const windows = windowsOf(x, y);
   const arrange = arranger(x, y, windows);
   const readerOf = async (component: keyof Moment): Promise<(moment: Moment) => Promise<Float64Array>> => {
@@ -156,4 +162,31 @@ export async function sampleRectilinear(
       return transform ? transformPairs(pairs, transform) : pairs;
     },
   };
+}
+
+async function sampleGlobe(moments: readonly Moment[], whole: Block, log: DecisionLog): Promise<Sampling> {
+  const coverage = new Coverage(moments[0].u.part.variable.file, whole.domain);
+  coverage.checkExtent(whole.x.cyclic);
+  const sampling = await sampleBlock(moments, { x: onceRound(whole.x), y: whole.y, domain: GLOBE }, log);
+  const { x, y, land } = sampling;
+  const ends = [0, y.length - 1];
+  for (const [k, pole] of POLES.entries()) {
+    const j = ends[k];
+    if (90 - pole * y[j] <= bridgeableGap(Math.abs(y[j] - y[j - pole]))) continue;
+    const isLand = !land.subarray(j * x.length, (j + 1) * x.length).includes(0);
+    coverage.checkCap({ pole, latitude: y[j], isLand }, log);
+  }
+  return withPoleRows(sampling, ends, log);
+}
+
+/** Takes the file's own points, so that no value changes. */
+export async function sampleRectilinear(
+  moments: readonly Moment[],
+  asked: VelocityOptions['domain'],
+  log: DecisionLog,
+): Promise<Sampling> {
+  const { part } = moments[0].u;
+  const whole = await readAxes(part, log);
+  if (asked === 'sphere') return sampleGlobe(moments, whole, log);
+  return sampleBlock(moments, cropToDomain(part, whole, asked, log), log);
 }

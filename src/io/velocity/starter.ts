@@ -2,13 +2,16 @@ import type { Domain, Interval } from '../../geometry/domain.js';
 import { Chart, type Patch } from './chart.js';
 import { brief } from './decisions.js';
 import { defaultDomain } from './extent.js';
-import type { VelocityFile, VelocityOptions } from './types.js';
+import { preferSphere } from './open.js';
+import type { Sphere, VelocityFile, VelocityOptions } from './types.js';
+
+type Sides = { x: [number, number]; y: [number, number] };
 
 /** A scenario that releases a mass in a file's flow. */
 export interface StarterScenario {
   description: string;
   velocity: { file: string | string[] } & Omit<VelocityOptions, 'domain'>;
-  domain: { x: [number, number]; y: [number, number] };
+  domain: Sides | Sphere;
   boundary?: { x: 'periodic' };
   diffusion: number;
   depth: number;
@@ -122,11 +125,21 @@ function twoDigits(value: number): number {
 }
 
 /** A scenario that runs as it is. `paths` are the files of `velocity`, as the scenario should name them. */
-export async function starterScenario(velocity: VelocityFile, paths: readonly string[]): Promise<StarterScenario> {
+export function starterScenario(
+  velocity: VelocityFile & { choices: { domain: Domain } },
+  paths: readonly string[],
+): Promise<StarterScenario & { domain: Sides }>;
+/** With no domain asked for, a file that covers the globe is put on the sphere. */
+export function starterScenario(velocity: VelocityFile, paths: readonly string[]): Promise<StarterScenario>;
+export async function starterScenario(given: VelocityFile, paths: readonly string[]): Promise<StarterScenario> {
+  const velocity = await preferSphere(given);
   const { grid } = velocity;
   const { domain: asked, ...choices } = velocity.choices;
-  const chart = new Chart(grid, velocity.domain, await grid.record(0));
-  const places = candidates(chart, velocity.domain);
+  const onSphere = asked === 'sphere';
+  // A patch clear of the polar caps and the date line shows whole on a map.
+  const region = onSphere ? defaultDomain(velocity.domain, true) : velocity.domain;
+  const chart = new Chart(grid, region, await grid.record(0));
+  const places = candidates(chart, region);
   const unit = chooseUnit(chart, places, grid.times);
   const [every, end] = [UNITS_PER_FRAME, FRAMES * UNITS_PER_FRAME].map((units) =>
     Number((units * unit).toPrecision(12)),
@@ -142,8 +155,8 @@ export async function starterScenario(velocity: VelocityFile, paths: readonly st
   return {
     description: `${MASS} kg released at once. The diffusion is ${rule}'s, for a cell of ${brief(cell, 2)} m.`,
     velocity: { file: paths.length === 1 ? paths[0] : [...paths], ...choices },
-    domain: { x: [...domain.x], y: [...domain.y] },
-    ...(chart.periodic && !zoomed ? { boundary: { x: 'periodic' } } : {}),
+    domain: onSphere ? 'sphere' : { x: [...domain.x], y: [...domain.y] },
+    ...(chart.periodic && !zoomed && !onSphere ? { boundary: { x: 'periodic' } } : {}),
     diffusion: twoDigits(diffusion),
     // A flume is not as deep as the sea.
     depth: twoDigits(Math.min(layer, (chart.size * metres) / 10)),

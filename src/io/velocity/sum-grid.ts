@@ -1,6 +1,7 @@
-import type { Domain } from '../../geometry/domain.js';
+import { type Domain, nearestLongitude } from '../../geometry/domain.js';
 import { fractionalIndex } from '../../geometry/grid-axis.js';
 import type { VelocityGrid } from '../../geometry/velocity-grid.js';
+import { closeRecord } from './pole-rows.js';
 
 /** Refinement stops here, where a record takes 8 MiB. */
 const MOST_REFINED_POINTS = 2 ** 20;
@@ -133,12 +134,14 @@ class ResampledFlow {
 }
 
 /** The sum at `times`, on the points of the first flow or on finer ones. It is zero on that flow's land. */
-export function sumGrids(addends: readonly Addend[], times: Float64Array): VelocityGrid {
+export function sumGrids(addends: readonly Addend[], times: Float64Array, onSphere: boolean): VelocityGrid {
   const [first] = addends;
   const [alongX, alongY] = refinements(addends);
   const axes = { x: refineAxis(first.grid.x, alongX), y: refineAxis(first.grid.y, alongY) };
   const land = landAt(first, axes);
-  const flows = addends.map((addend) => new ResampledFlow(addend, axes));
+  // On the sphere, the first flow's columns may reach further past the date line than another's.
+  const places = onSphere ? { ...axes, x: axes.x.map((longitude) => nearestLongitude(longitude, 0)) } : axes;
+  const flows = addends.map((addend) => new ResampledFlow(addend, places));
   return {
     ...first.grid,
     ...axes,
@@ -150,7 +153,7 @@ export function sumGrids(addends: readonly Addend[], times: Float64Array): Veloc
       land?.forEach((isLand, i) => {
         if (isLand) sum.fill(0, 2 * i, 2 * i + 2);
       });
-      return sum;
+      return onSphere ? closeRecord(sum, axes.x, land) : sum;
     },
   };
 }

@@ -31,7 +31,7 @@ function underKey(text: string, key: string): string {
   return text.replace(/(?<![\w/\\-])velocity(?=\.(file|x|y|units|select)\b)/g, key);
 }
 
-async function openFlows(summands: readonly Summand[], asked: Domain | undefined): Promise<Flow[]> {
+async function openFlows(summands: readonly Summand[], asked: VelocityOptions['domain']): Promise<Flow[]> {
   const flows: Flow[] = [];
   let common: Coordinates | undefined;
   for (const { key, sources, options, scale } of summands) {
@@ -45,7 +45,7 @@ async function openFlows(summands: readonly Summand[], asked: Domain | undefined
         checkSameCoordinates(coordinates, common, key);
         stretch = common.metresPerUnit / coordinates.metresPerUnit;
       }
-      const domain = first ? stretched(first.domain, stretch) : asked;
+      const domain = first && asked !== 'sphere' ? stretched(first.domain, stretch) : asked;
       const file = await velocityOf(datasets, { ...options, domain });
       const decisions = file.decisions.map((decision) => ({ ...decision, text: underKey(decision.text, key) }));
       const name = listed(
@@ -87,7 +87,7 @@ function decisionsOf(flows: readonly Flow[]): Decision[] {
 }
 
 /** Several flows as one. The first gives the clock, the domain and the land. */
-export async function openSum(summands: readonly Summand[], domain?: Domain): Promise<VelocityFile> {
+export async function openSum(summands: readonly Summand[], domain?: VelocityOptions['domain']): Promise<VelocityFile> {
   const flows = await openFlows(summands, domain);
   const [first] = flows;
   if (flows.length === 1 && first.scale === 1) return first.file;
@@ -96,6 +96,7 @@ export async function openSum(summands: readonly Summand[], domain?: Domain): Pr
   const grid = sumGrids(
     flows.map((flow, k) => ({ ...flow, times: timesOfFlows[k] })),
     times,
+    domain === 'sphere',
   );
   if (flows.length === 1) return { ...first.file, grid };
   const text = `The flows are summed on ${grid.x.length} x ${grid.y.length} points, with the land of ${first.name}.`;

@@ -1,6 +1,7 @@
 import { type Domain, type Interval, shrinkAt } from '../../geometry/domain.js';
 import { type CellMesh, cellsMeeting, type Outline, type Points } from './cell-mesh.js';
 import { brief, type DecisionLog } from './decisions.js';
+import { GLOBE } from './globe.js';
 
 /** Bilinear reading then adds a sixteenth of the error that it would have on the file's own cells. */
 const POINTS_ACROSS_CELL = 4;
@@ -28,16 +29,19 @@ export function withMargin({ x, y }: Domain): Domain {
 }
 
 /** Even steps that land on both ends of the interval, and go on through the margin. */
-function evenAxis([low, high]: Interval, spacing: number): Float64Array {
+function evenAxis([low, high]: Interval, spacing: number, margin: number): Float64Array {
   const steps = Math.min(MOST_POINTS / FEWEST_STEPS, Math.max(FEWEST_STEPS, Math.ceil((high - low) / spacing)));
-  const extra = Math.floor(MARGIN * steps);
+  const extra = Math.floor(margin * steps);
   return Float64Array.from({ length: steps + 1 + 2 * extra }, (_, i) => low + ((high - low) * (i - extra)) / steps);
 }
 
 /** An even grid fine enough for the smallest tenth of the cells in the domain; null if there are no cells there. */
 export function targetGrid(mesh: CellMesh, domain: Domain, metresPerUnit: number, log: DecisionLog): Points | null {
   const { geographic } = mesh;
-  const widths = Float64Array.from(cellsMeeting(mesh, domain), ([, outline]) => cellWidth(outline, geographic))
+  const onSphere = domain === GLOBE;
+  // Cells between meridians narrow towards a pole just as the even grid's do, so they need no finer one.
+  const narrowing = geographic && (mesh.overPoles || !onSphere);
+  const widths = Float64Array.from(cellsMeeting(mesh, domain), ([, outline]) => cellWidth(outline, narrowing))
     .filter((width) => width > 0)
     .sort();
   if (widths.length === 0) return null;
@@ -46,7 +50,8 @@ export function targetGrid(mesh: CellMesh, domain: Domain, metresPerUnit: number
   const area = (domain.x[1] - domain.x[0]) * shrink * (domain.y[1] - domain.y[0]);
   const usual = Math.min(Math.sqrt(area / USUAL_POINTS), small / FEWEST_ACROSS_CELL);
   const spacing = Math.max(small / POINTS_ACROSS_CELL, usual, Math.sqrt(area / MOST_POINTS));
-  const [x, y] = [evenAxis(domain.x, spacing / shrink), evenAxis(domain.y, spacing)];
+  const margin = onSphere ? 0 : MARGIN;
+  const [x, y] = [evenAxis(domain.x, spacing / shrink, margin), evenAxis(domain.y, spacing, margin)];
   const step = Math.max((x[1] - x[0]) * shrink, y[1] - y[0]);
   const metres = (length: number): string => `${brief(length * metresPerUnit, 2)} m`;
   const says =

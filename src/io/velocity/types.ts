@@ -1,6 +1,9 @@
 import type { Domain } from '../../geometry/domain.js';
 import type { VelocityGrid } from '../../geometry/velocity-grid.js';
 
+/** The whole Earth. Its absent `x` and `y` are declared, so that a program may read them from any domain. */
+export type Sphere = 'sphere' & { readonly x?: undefined; readonly y?: undefined };
+
 export interface VelocityOptions {
   /** Names of the variables that hold the two components. */
   x?: string;
@@ -9,8 +12,8 @@ export interface VelocityOptions {
   units?: string;
   /** An index for each dimension that is not horizontal, such as `{ depth: 0 }`. */
   select?: Readonly<Record<string, number>>;
-  /** Only this part of the file is read. */
-  domain?: Domain;
+  /** Only this part of the file is read. `'sphere'` reads the whole globe, poles included. */
+  domain?: Domain | Sphere;
 }
 
 /** One thing that was decided in reading a file. */
@@ -23,7 +26,7 @@ export interface Decision {
 
 export interface VelocityFile {
   readonly grid: VelocityGrid;
-  /** The one asked for, or else what the file covers. */
+  /** The one asked for, or else what the file covers. The sphere is longitude -180 to 180, latitude -90 to 90. */
   readonly domain: Domain;
   /** The first record's date in ISO 8601 and its CF calendar; null if the file gives no date. */
   readonly epoch: { readonly date: string; readonly calendar: string } | null;

@@ -6,13 +6,15 @@ import { lengthAlong, numberAttribute, placeOf } from '../netcdf/dataset.js';
 import type { CellMesh, Points } from './cell-mesh.js';
 import { type Connectivity, findConnectivity } from './connectivity.js';
 import type { DecisionLog } from './decisions.js';
-import { eastwardOf } from './extent.js';
+import { eastwardOf, SAME_PLACE } from './extent.js';
 import { readCoordinates, stepBetween } from './lattice.js';
 import { isAngular, type Layout, layoutsAmong, spatialDimensions } from './layout.js';
 import { neighboursOf, readPlane, wholeWindow } from './plane.js';
 import type { Part } from './series.js';
+import { averageInSpace, chordLength, compassAt, dot, positionOf } from './unit-vectors.js';
 
 type Cells = readonly number[][];
+type Surface = Pick<CellMesh, 'geographic' | 'overPoles'>;
 
 /** Among bare points, a triangle spans a gap if an edge is this many times the spacing at its corners. */
 const GAP = 3;
@@ -56,29 +58,53 @@ function linkSites(cells: Cells, nodeCount: number, sitesInCells: boolean): numb
   return links;
 }
 
-function centroids(cells: Cells, { x, y }: Points, geographic: boolean): Points {
+function centroids(cells: Cells, { x, y }: Points, { geographic, overPoles }: Surface): Points {
   const mean = (values: Float64Array, angular: boolean): Float64Array =>
     Float64Array.from(cells, (corners) => {
       const first = values[corners[0]];
       const offset = (node: number): number => (angular ? eastwardOf(values[node], first) : values[node] - first);
       return first + corners.reduce((sum, node) => sum + offset(node), 0) / corners.length;
     });
+  if (overPoles) return averageInSpace({ x, y }, (values) => mean(values, false));
   return { x: mean(x, geographic), y: mean(y, false) };
 }
 
-function triangulate(points: Points, geographic: boolean): Cells {
+/** The Delaunay triangles of some points on a plane, and the points of their hull. */
+function delaunay(known: number[], place: (point: number) => [number, number]): { cells: Cells; hull: number[] } {
+  const { triangles, hull } = Delaunay.from(known.map(place));
+  // Points that all coincide leave a triangle of -1.
+  if (triangles.some((corner) => !(corner in known))) return { cells: [], hull: [] };
+  return {
+    cells: Array.from({ length: triangles.length / 3 }, (_, t) => [0, 1, 2].map((k) => known[triangles[3 * t + k]])),
+    hull: Array.from(hull, (corner) => known[corner]),
+  };
+}
+
+function trianglesOnPlane({ x, y }: Points, known: number[], geographic: boolean): Cells {
+  const shrink = shrinkAt(rangeOf(y), geographic);
+  return delaunay(known, (i) => [geographic ? eastwardOf(x[i], x[known[0]]) * shrink : x[i], y[i]]).cells;
+}
+
+/** A stereographic projection from one of the points keeps circles, and the hull of the rest is that point's ring. */
+function trianglesOnSphere(points: Points, known: number[]): Cells {
+  const [centre] = known;
+  const { east, north, up } = compassAt(points.x[centre], points.y[centre]);
+  const rest = known.filter((i) => chordLength(points, centre, i) > SAME_PLACE);
+  const { cells, hull } = delaunay(rest, (i) => {
+    const position = positionOf(points, i);
+    const drop = 1 - dot(position, up);
+    return [dot(position, east) / drop, dot(position, north) / drop];
+  });
+  return [...cells, ...hull.map((corner, k) => [centre, corner, hull[(k + 1) % hull.length]])];
+}
+
+function triangulate(points: Points, { geographic, overPoles }: Surface): Cells {
   const { x, y } = points;
   const known = [...x.keys()].filter((i) => !Number.isNaN(x[i] + y[i]));
   if (known.length < 3) return [];
-  const shrink = shrinkAt(rangeOf(y), geographic);
-  const across = (i: number): number => (geographic ? eastwardOf(x[i], x[known[0]]) * shrink : x[i]);
-  const { triangles } = Delaunay.from(known, across, (i) => y[i]);
-  // Points that all coincide leave a triangle of -1.
-  if (triangles.some((corner) => !(corner in known))) return [];
-  const cells = Array.from({ length: triangles.length / 3 }, (_, t) =>
-    [0, 1, 2].map((k) => known[triangles[3 * t + k]]),
-  );
-  const length = (from: number, to: number): number => Math.hypot(...stepBetween(points, geographic, from, to));
+  const cells = overPoles ? trianglesOnSphere(points, known) : trianglesOnPlane(points, known, geographic);
+  const length = (from: number, to: number): number =>
+    overPoles ? chordLength(points, from, to) : Math.hypot(...stepBetween(points, geographic, from, to));
   // The third nearest neighbour gives the spacing even where points come in close pairs or rows.
   const spacing = linkSites(cells, x.length, false).map((links, i) => {
     const lengths = links.map((other) => length(i, other)).sort((a, b) => a - b);
@@ -90,11 +116,11 @@ function triangulate(points: Points, geographic: boolean): Cells {
   });
 }
 
-function meshOf(cells: Cells, vertices: Points, centres: Points | null, geographic: boolean): CellMesh {
+function meshOf(cells: Cells, vertices: Points, centres: Points | null, surface: Surface): CellMesh {
   const sites = centres ?? vertices;
   const links = linkSites(cells, vertices.x.length, centres !== null);
   return {
-    geographic,
+    ...surface,
     vertices,
     sites,
     sitesInCells: centres !== null,
@@ -120,28 +146,33 @@ function nodeLayout(part: Part, connectivity: Connectivity, highest: number): La
   );
 }
 
-async function connectedMesh(part: Part, connectivity: Connectivity, own: Points): Promise<CellMesh | null> {
+async function connectedMesh(
+  part: Part,
+  connectivity: Connectivity,
+  own: Points,
+  surface: Surface,
+): Promise<CellMesh | null> {
   const { layout } = part;
   // A mesh has about two triangles for each node, so a far longer table belongs to another.
   if ((lengthAlong(connectivity.variable, connectivity.cellDimension) ?? 0) > 4 * own.x.length) return null;
-  const geographic = isAngular(layout);
   const cells = await readCells(connectivity);
   const highest = cells.reduce((most, corners) => Math.max(most, ...corners), 0);
   const nodes = nodeLayout(part, connectivity, highest);
   const [, dimension] = layout.dimensions;
   if (!nodes || cells.some((corners) => !corners.every(Number.isInteger))) return null;
   const vertices = await readCoordinates(nodes);
-  if (dimension === nodes.dimensions[1]) return meshOf(cells, vertices, null, geographic);
+  if (dimension === nodes.dimensions[1]) return meshOf(cells, vertices, null, surface);
   if (dimension !== connectivity.cellDimension) return null;
   const stated = layout.x.dimensions.includes(dimension);
-  return meshOf(cells, vertices, stated ? own : centroids(cells, vertices, geographic), geographic);
+  return meshOf(cells, vertices, stated ? own : centroids(cells, vertices, surface), surface);
 }
 
-export async function readUnstructured(part: Part, log: DecisionLog): Promise<CellMesh> {
+export async function readUnstructured(part: Part, onSphere: boolean, log: DecisionLog): Promise<CellMesh> {
   const connectivity = findConnectivity(part);
   const { layout } = part;
   const points = await readCoordinates({ ...layout, dimensions: [null, spatialDimensions(layout.x)[0]] });
-  const mesh = connectivity && (await connectedMesh(part, connectivity, points));
+  const surface = { geographic: isAngular(layout), overPoles: onSphere };
+  const mesh = connectivity && (await connectedMesh(part, connectivity, points, surface));
   if (mesh) {
     const where = mesh.sitesInCells ? 'in the cells' : 'at the nodes';
     log.note(
@@ -155,10 +186,9 @@ export async function readUnstructured(part: Part, log: DecisionLog): Promise<Ce
       `${placeOf(part.variable)} lies on cells that cannot be placed. Add the coordinates of their centres.`,
     );
   }
-  const geographic = isAngular(layout);
   log.warn(
     'grid',
     `${points.x.length} scattered points with no table of cells, so the coast is a guess: wide gaps between them are land.`,
   );
-  return meshOf(triangulate(points, geographic), points, null, geographic);
+  return meshOf(triangulate(points, surface), points, null, surface);
 }

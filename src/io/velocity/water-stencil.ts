@@ -5,12 +5,16 @@ import { runToEnd } from '../../numerics/steps.js';
 import type { CellMesh } from './cell-mesh.js';
 import { RADIANS_PER_DEGREE } from './direction.js';
 import { eastwardOf } from './extent.js';
+import { type Compass, compassAt, dot, positionOf } from './unit-vectors.js';
 
 /** Whole rings are taken until there are this many: 13 on a structured grid, and 10 to 19 on triangles. */
 const FEWEST_SITES = 10;
 export const MOST_SITES = 24;
 /** Weights that sum to more than this in size are extrapolating, and would magnify the noise near a coast. */
 const MAX_LEBESGUE = 2.5;
+
+/** The cosine of the angle between places about 10 m apart, which float32 does not tell from one. */
+const COINCIDENT = 1 - 1e-12;
 
 const LINEAR = parseKernel('linear');
 const CUBIC = parseKernel('cubic');
@@ -27,7 +31,13 @@ export function gatherWater(mesh: CellMesh, wet: Uint8Array, home: number): numb
       }
     }
   }
-  return members.slice(0, MOST_SITES);
+  return (mesh.overPoles ? distinct(mesh, members) : members).slice(0, MOST_SITES);
+}
+
+/** Global grids repeat sites along their seams and folds, which would make the fit singular. */
+function distinct({ sites }: CellMesh, members: readonly number[]): number[] {
+  const positions = members.map((site) => positionOf(sites, site));
+  return members.filter((_, k) => positions.findIndex((other) => dot(other, positions[k]) > COINCIDENT) === k);
 }
 
 /** The polyharmonic interpolant of one degree on some offsets, in coordinates in which they spread evenly. */
@@ -97,32 +107,37 @@ export class WaterStencil {
   private readonly offsets: Float64Array;
   private readonly shrink: number;
   private readonly geographic: boolean;
+  /** Offsets lie on this tangent plane where a stencil may hold a pole. */
+  private readonly tangent: Compass | null;
   private readonly fits: (Fit | undefined)[] = [];
   private readonly weights: Float64Array;
 
-  constructor({ sites, geographic }: CellMesh, members: readonly number[]) {
+  constructor({ sites, geographic, overPoles }: CellMesh, members: readonly number[]) {
     this.origin = [sites.x[members[0]], sites.y[members[0]]];
     this.geographic = geographic;
     this.shrink = Math.cos(this.origin[1] * RADIANS_PER_DEGREE);
-    this.offsets = new Float64Array(
-      members.flatMap((site) => [this.across(sites.x[site]), sites.y[site] - this.origin[1]]),
-    );
+    this.tangent = overPoles ? compassAt(...this.origin) : null;
+    this.offsets = new Float64Array(members.flatMap((site) => this.offsetOf(sites.x[site], sites.y[site])));
     this.weights = new Float64Array(members.length + BASES[2].count);
   }
 
   /** One weight for each site, followed by scratch values. The array is reused. */
   weightsAt(x: number, y: number): Float64Array {
+    const [dx, dy] = this.offsetOf(x, y);
     for (let degree = 2; degree >= 0; degree--) {
       if (this.offsets.length / 2 < BASES[degree].count) continue;
       const fit = this.fits[degree] ?? new Fit(this.offsets, degree);
       this.fits[degree] = fit;
-      if (fit.weigh(this.across(x), y - this.origin[1], this.weights)) return this.weights;
+      if (fit.weigh(dx, dy, this.weights)) return this.weights;
     }
     this.weights.fill(0)[0] = 1;
     return this.weights;
   }
 
-  private across(x: number): number {
-    return this.geographic ? eastwardOf(x, this.origin[0]) * this.shrink : x - this.origin[0];
+  private offsetOf(x: number, y: number): [number, number] {
+    const { origin, tangent } = this;
+    if (!tangent) return [this.geographic ? eastwardOf(x, origin[0]) * this.shrink : x - origin[0], y - origin[1]];
+    const { up } = compassAt(x, y);
+    return [dot(up, tangent.east), dot(up, tangent.north)];
   }
 }
