@@ -4,6 +4,7 @@ import { LABEL_FONT, TITLE_FONT, upright } from './font.js';
 import { type AxisKind, type Tick, ticks } from './ticks.js';
 
 export const INK: Colour = 0x262626;
+export const PAPER: Colour = 0xffffff;
 export const MARGIN = 16;
 export const TICK_LENGTH = 5;
 /** The room for a title above a plot, and for an axis below it. */

@@ -44,6 +44,7 @@ function cellPosition(pixel: number, pixels: number, cells: number): number {
   return Math.max(0, Math.min(cells - 1, ((pixel + 0.5) * cells) / pixels - 0.5));
 }
 
-function mix(a: number, b: number, fraction: number, fallback: number): number {
+/** Linear from a to b. `fallback` stands in for either, where it is land or blank. */
+export function mix(a: number, b: number, fraction: number, fallback: number): number {
   return (1 - fraction) * (Number.isFinite(a) ? a : fallback) + fraction * (Number.isFinite(b) ? b : fallback);
 }

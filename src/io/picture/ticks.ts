@@ -24,6 +24,11 @@ export function ticks([low, high]: Interval, parts: number, kind: AxisKind = 'pl
   );
 }
 
+/** Of a whole number of degrees. */
+export function degreeLabel(degrees: number, kind: 'longitude' | 'latitude'): string {
+  return label(degrees, 1, 1, kind);
+}
+
 /** A multiple just past an end counts, so that a range from 0 to 0.9999 is labelled up to 1. */
 function multiples(low: number, high: number, step: number): number[] {
   const first = Math.ceil(low / step - 0.01);
