@@ -5,6 +5,7 @@ import { assemble, type NetcdfAttributes, NetcdfLayout, type NetcdfVariable, typ
 /** NetCDF's own default for doubles. */
 const FILL_VALUE = 9.969209968386869e36;
 const GLOBAL_ATTRIBUTES = { Conventions: 'CF-1.8', source: 'scatterflow' } as const;
+const GRID_MAPPING = 'crs';
 
 export const LONGITUDE_ATTRIBUTES = { standard_name: 'longitude', units: 'degrees_east' } as const;
 export const LATITUDE_ATTRIBUTES = { standard_name: 'latitude', units: 'degrees_north' } as const;
@@ -18,6 +19,8 @@ export interface FieldFileOptions {
   x: Float64Array;
   y: Float64Array;
   geographic?: boolean;
+  /** The radius, if x and y are longitude and latitude on the whole sphere. */
+  sphere?: number | null;
   /** Of x and y, unless they are geographic. */
   axisUnits?: string;
   /** Such as `seconds since 2024-10-28 03:00:00`. Without it, time has no units. */
@@ -44,14 +47,17 @@ export class FieldFile {
   private readonly fieldNames: readonly string[];
 
   constructor(private readonly options: FieldFileOptions) {
-    const { x, y, geographic, axisUnits: units, time, attributes, fields = { u: {} }, maps = {} } = options;
+    const { x, y, geographic, sphere, axisUnits: units, time, attributes, fields = { u: {} }, maps = {} } = options;
     this.fieldNames = Object.keys(fields);
-    const names = ['x', 'y', 'time', ...this.fieldNames, ...Object.keys(maps)];
+    const mapping: Record<string, NetcdfVariable> = sphere ? { [GRID_MAPPING]: sphereMapping(sphere) } : {};
+    const shared = { grid_mapping: sphere ? GRID_MAPPING : undefined };
+    const names = ['x', 'y', 'time', ...Object.keys(mapping), ...this.fieldNames, ...Object.keys(maps)];
     const repeated = names.find((name, i): boolean => names.indexOf(name) < i);
     if (repeated) throw new InputError(`A field file cannot hold two variables named "${repeated}". Rename one.`);
-    const [xAttributes, yAttributes] = geographic
-      ? [LONGITUDE_ATTRIBUTES, LATITUDE_ATTRIBUTES]
-      : ['x', 'y'].map((name): NetcdfAttributes => ({ long_name: name, units }));
+    const [xAttributes, yAttributes] =
+      geographic || sphere
+        ? [LONGITUDE_ATTRIBUTES, LATITUDE_ATTRIBUTES]
+        : ['x', 'y'].map((name): NetcdfAttributes => ({ long_name: name, units }));
     const timeAttributes = time ? { standard_name: 'time', ...time } : { long_name: 'time' };
     this.layout = new NetcdfLayout({
       dimensions: { time: 0, y: y.length, x: x.length },
@@ -61,8 +67,9 @@ export class FieldFile {
         x: doubles(['x'], { ...xAttributes, axis: 'X' }),
         y: doubles(['y'], { ...yAttributes, axis: 'Y' }),
         time: doubles(['time'], { ...timeAttributes, axis: 'T' }),
-        ...griddedVariables(fields, ['time', 'y', 'x']),
-        ...griddedVariables(maps, ['y', 'x']),
+        ...mapping,
+        ...griddedVariables(fields, ['time', 'y', 'x'], shared),
+        ...griddedVariables(maps, ['y', 'x'], shared),
       },
     });
   }
@@ -113,14 +120,20 @@ export class FieldFile {
   }
 }
 
+/** A grid mapping of CF, which holds nothing but its attributes. */
+function sphereMapping(radius: number): NetcdfVariable {
+  return doubles([], { grid_mapping_name: 'latitude_longitude', earth_radius: radius });
+}
+
 function griddedVariables(
   named: Readonly<Record<string, NetcdfAttributes>>,
   dimensions: readonly string[],
+  shared: NetcdfAttributes,
 ): Record<string, NetcdfVariable> {
   return Object.fromEntries(
     Object.entries(named).map(([name, own]): [string, NetcdfVariable] => [
       name,
-      doubles(dimensions, { long_name: 'transported field', ...own, _FillValue: FILL_VALUE }),
+      doubles(dimensions, { long_name: 'transported field', ...own, ...shared, _FillValue: FILL_VALUE }),
     ]),
   );
 }

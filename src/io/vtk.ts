@@ -1,7 +1,9 @@
 import { InputError } from '../errors.js';
+import { unitVectors } from '../geometry/surface/unit-vector.js';
+import { LATITUDE_ATTRIBUTES, LONGITUDE_ATTRIBUTES } from './grid-file.js';
 
 interface VtkMesh {
-  /** x, y pairs. */
+  /** x, y pairs; on a sphere, longitude and latitude in degrees. */
   readonly points: Float64Array;
   /** Three node numbers for each triangle. With none, each node is a cell of its own. */
   readonly triangles: Uint32Array;
@@ -26,8 +28,8 @@ export interface VtkStep {
 
 const CELL_TYPE = { vertex: 1, triangle: 5 } as const;
 
-/** A VTK unstructured grid with the point arrays `u` and `indicator`. */
-export function encodeVtu(nodes: VtkNodes, time?: number): Uint8Array {
+/** A VTK unstructured grid with the point arrays `u` and `indicator`. Given the radius of a `sphere`, it is a globe. */
+export function encodeVtu(nodes: VtkNodes, time?: number, sphere?: number | null): Uint8Array {
   const { points, values, indicators } = nodes;
   const count = values.length;
   if (points.length !== 2 * count || indicators.length !== count) {
@@ -40,21 +42,20 @@ export function encodeVtu(nodes: VtkNodes, time?: number): Uint8Array {
       { name: 'indicator', values: indicators },
     ],
     time,
+    sphere,
   );
 }
 
 /** A VTK unstructured grid with any point arrays. A viewer shows the first. */
 export function encodePointArrays(
   { points, triangles }: VtkMesh,
-  arrays: readonly PointArray[],
+  fields: readonly PointArray[],
   time?: number,
+  sphere?: number | null,
 ): Uint8Array {
   const count = points.length / 2;
-  const positions = new Float64Array(3 * count);
-  for (let i = 0; i < count; i++) {
-    positions[3 * i] = points[2 * i];
-    positions[3 * i + 1] = points[2 * i + 1];
-  }
+  const positions = sphere ? unitVectors(points).map((part): number => sphere * part) : onPlane(points);
+  const arrays = sphere ? [...fields, ...geographicArrays(points, fields)] : fields;
   const [connectivity, corners, type] =
     triangles.length > 0
       ? [triangles, 3, CELL_TYPE.triangle]
@@ -76,6 +77,26 @@ export function encodePointArrays(
     '</Cells>',
     '</Piece>',
   ]);
+}
+
+function onPlane(points: Float64Array): Float64Array {
+  const positions = new Float64Array((3 * points.length) / 2);
+  for (let i = 0; 2 * i < points.length; i++) {
+    positions[3 * i] = points[2 * i];
+    positions[3 * i + 1] = points[2 * i + 1];
+  }
+  return positions;
+}
+
+/** A field may have either name already, and a reader keeps only one array of a name. */
+function geographicArrays(points: Float64Array, fields: readonly PointArray[]): PointArray[] {
+  return [LONGITUDE_ATTRIBUTES, LATITUDE_ATTRIBUTES].map(
+    ({ standard_name: name, units }, axis): PointArray => ({
+      name: fields.some((field): boolean => field.name === name) ? `${name} of node` : name,
+      units,
+      values: points.filter((_, i): boolean => i % 2 === axis),
+    }),
+  );
 }
 
 /** A ParaView collection, which plays the files as an animation. */

@@ -8,7 +8,7 @@ import { assemble, encodeNetcdf, NetcdfLayout } from '../../src/io/netcdf-writer
 import { LAND } from '../../src/io/picture/field.js';
 import { encodeMap, mapResolution } from '../../src/io/picture/index.js';
 import { ticks } from '../../src/io/picture/ticks.js';
-import { encodePvd, encodeVtu } from '../../src/io/vtk.js';
+import { encodePointArrays, encodePvd, encodeVtu } from '../../src/io/vtk.js';
 
 const text = (bytes) => new TextDecoder().decode(bytes);
 const FILL = 9.969209968386869e36;
@@ -70,6 +70,22 @@ describe('NetCDF', () => {
     expect(new NetCDFReader(field.empty()).getDataVariable('x')).toEqual([0.5, 1.5, 2.5]);
   });
 
+  test('a field file on a sphere names its grid mapping, as CF asks', () => {
+    const axes = { x: cellCentres([-180, 180], 2), y: cellCentres([-90, 90], 1) };
+    const field = new FieldFile({ ...axes, sphere: 3_389_500, maps: { u_max: {} } });
+    const file = new NetCDFReader(field.encode([{ time: 0, values: Float64Array.of(1, 2) }]));
+    const attributes = ({ attributes }) => Object.fromEntries(attributes.map(({ name, value }) => [name, value]));
+    expect(Object.fromEntries(file.variables.map((each) => [each.name, attributes(each)]))).toMatchObject({
+      x: { standard_name: 'longitude', units: 'degrees_east' },
+      y: { standard_name: 'latitude', units: 'degrees_north' },
+      crs: { grid_mapping_name: 'latitude_longitude', earth_radius: 3_389_500 },
+      u: { grid_mapping: 'crs' },
+      u_max: { grid_mapping: 'crs' },
+    });
+    expect(file.getDataVariable('u').flat()).toEqual([1, 2]);
+    expect(() => new FieldFile({ ...axes, sphere: 1, fields: { crs: {} } })).toThrow(/named "crs". Rename/);
+  });
+
   test("users' names become legal and distinct, and are kept as long names", () => {
     const fields = ['a/b', 'a b', '2 m', 'x', '__proto__', '水'].map((name) => ({ name }));
     const { bytes } = new GridFile({ coords: [{ name: 'x' }], fields, shape: [2] }).header();
@@ -98,6 +114,19 @@ describe('VTK', () => {
     expect(array(xml, 'Name="connectivity"', Int32Array)).toEqual([0, 1, 2, 2, 1, 4999]);
     expect(array(xml, 'Name="offsets"', Int32Array)).toEqual([3, 6]);
     expect(array(xml, 'Name="TimeValue"', Float64Array)).toEqual([0.1]);
+  });
+
+  test('puts the nodes of a sphere on it, and keeps their longitudes and latitudes', () => {
+    const mesh = { points: Float64Array.of(0, 0, -90, 30, 45, -90), triangles: Uint32Array.of(0, 1, 2) };
+    const values = Float64Array.of(1, 2, 3);
+    const xml = text(encodeVtu({ ...mesh, values, indicators: values }, 0, 2));
+    expect(array(xml, 'NumberOfComponents="3"', Float64Array)).toEqual(
+      [2, 0, 0, 0, -Math.sqrt(3), 1, 0, 0, -2].map((part) => expect.closeTo(part, 14)),
+    );
+    expect(array(xml, 'Name="longitude"', Float64Array)).toEqual([0, -90, 45]);
+    expect(array(xml, 'Name="latitude"', Float64Array)).toEqual([0, 30, -90]);
+    const clashing = text(encodePointArrays(mesh, [{ name: 'latitude', values }], 0, 2));
+    expect(array(clashing, 'Name="latitude of node"', Float64Array)).toEqual([0, 30, -90]);
   });
 
   test("a file's name stays text", () => {
