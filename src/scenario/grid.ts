@@ -29,18 +29,24 @@ export async function sampleOnGrid(
   return fields;
 }
 
-/** sum |u - exact| and sum |exact| over the cells in water. */
-export function l1Sums({ x, y, values }: GridField, exact: Formula, t: number): { difference: number; size: number } {
+/** sum |u - exact| and sum |exact| over the cells in water. On a sphere each cell counts by its area. */
+export function l1Sums(
+  { x, y, values }: GridField,
+  exact: Formula,
+  t: number,
+  onSphere: boolean,
+): { difference: number; size: number } {
   const row = new Float64Array(x.length);
   let difference = 0;
   let size = 0;
   for (let j = 0; j < y.length; j++) {
     exact.evaluate({ x, y: y[j], t, u: 0 }, row, x.length);
+    const area = onSphere ? Math.cos(y[j] * (Math.PI / 180)) : 1;
     for (let i = 0; i < x.length; i++) {
       const value = values[j * x.length + i];
       if (Number.isNaN(value)) continue;
-      difference += Math.abs(value - row[i]);
-      size += Math.abs(row[i]);
+      difference += area * Math.abs(value - row[i]);
+      size += area * Math.abs(row[i]);
     }
   }
   return { difference, size };

@@ -174,7 +174,7 @@ export class ScenarioSimulation implements Simulation {
   errorOf(field: GridField, tracer: number): number | null {
     const exact = this.exactNow(tracer);
     if (!exact) return null;
-    const { difference, size } = l1Sums(field, exact, this.time);
+    const { difference, size } = l1Sums(field, exact, this.time, this.sphere !== null);
     if (!Number.isFinite(size)) {
       const key = `${this.setup.problem.tracers[tracer].prefix}exact`;
       this.notices.tell(`${key}: at times it is not finite on the whole domain, and then no error is reported.`);
