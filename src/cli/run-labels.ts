@@ -1,6 +1,5 @@
 import type { Interval } from '../geometry/domain.js';
 import type { FieldFileOptions } from '../io/grid-file.js';
-import type { MapOptions } from '../io/picture/index.js';
 import type { PosedTracer } from '../scenario/pose.js';
 import type { ScenarioSimulation } from '../scenario/simulation.js';
 
@@ -66,12 +65,4 @@ export function timeAxisOf({ setup: { velocityFile }, startTime, endTime }: Scen
 
 export function pictureTitle({ scenario }: ScenarioSimulation, ...parts: string[]): string {
   return [scenario.title?.slice(0, 40), ...parts].filter(Boolean).join(', ');
-}
-
-/** What all pictures of the domain have in common. */
-export function mapBase(simulation: ScenarioSimulation): Omit<MapOptions, 'size' | 'values'> {
-  const { domain, geographic, setup } = simulation;
-  const units = axisUnitsOf(simulation);
-  const axisLabels = units ? ([`x (${units})`, `y (${units})`] as const) : undefined;
-  return { domain, geographic, axisLabels, places: setup.stations };
 }

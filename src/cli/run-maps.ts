@@ -1,14 +1,14 @@
 import type { FieldFile } from '../io/grid-file.js';
 import type { NetcdfAttributes, Patch } from '../io/netcdf-writer.js';
 import { colourRange } from '../io/picture/colour-range.js';
-import { encodeMap, type MapOptions } from '../io/picture/index.js';
 import { sampleOnGrid } from '../scenario/grid.js';
 import { type MapKind, mapKinds } from '../scenario/observations.js';
 import type { PosedTracer } from '../scenario/pose.js';
 import type { ScenarioSimulation } from '../scenario/simulation.js';
 import { replaceFile } from './files.js';
 import type { ResultFolder } from './run-folder.js';
-import { fileStems, mapBase, pictureTitle, timeAxisOf, timeUnitsOf, withUnits } from './run-labels.js';
+import { fileStems, pictureTitle, timeAxisOf, timeUnitsOf, withUnits } from './run-labels.js';
+import type { Pictures } from './run-pictures.js';
 import { rounded } from './run-summary.js';
 
 const STATISTICS = { max: 'maximum', mean: 'mean' } as const;
@@ -42,30 +42,35 @@ export function mapPatches(simulation: ScenarioSimulation, file: FieldFile): Pat
 }
 
 /** Water that the tracer never reaches is left blank, to tell it from land. */
-async function arrivalLayer(
-  simulation: ScenarioSimulation,
-  times: Float64Array,
-): Promise<Pick<MapOptions, 'values' | 'valueLabel'>> {
+async function arrivalValues(simulation: ScenarioSimulation, times: Float64Array): Promise<Float64Array> {
   const { domain, setup } = simulation;
   const [land] = await sampleOnGrid((points) => [Float64Array.from(simulation.land(points))], domain, setup.grid);
-  const { label, scaled } = timeAxisOf(simulation);
-  const values = times.map((time, cell) => (Number.isNaN(time) && !land.values[cell] ? Infinity : scaled(time)));
-  return { values, valueLabel: `Arrival${label}` };
+  const { scaled } = timeAxisOf(simulation);
+  return times.map((time, cell) => (Number.isNaN(time) && !land.values[cell] ? Infinity : scaled(time)));
 }
 
-export async function writeMapPictures(simulation: ScenarioSimulation, folder: ResultFolder): Promise<void> {
+export async function writeMapPictures(
+  simulation: ScenarioSimulation,
+  pictures: Pictures,
+  folder: ResultFolder,
+): Promise<void> {
   const stems = fileStems(simulation, 'map');
+  const maps: { tracer: PosedTracer; kind: MapKind; stem: string; grid: Float64Array }[] = [];
   for (const [k, tracer] of simulation.setup.tracers.entries()) {
-    const maps = simulation.maps(tracer.name);
+    const recorded = simulation.maps(tracer.name);
     for (const kind of mapKinds(simulation.setup.maps)) {
-      const values = maps[kind] as Float64Array;
-      const layer =
-        kind === 'arrival'
-          ? await arrivalLayer(simulation, values)
-          : { values, range: colourRange(values), valueLabel: withUnits(tracer) };
-      const title = pictureTitle(simulation, meaning(simulation, tracer, kind));
-      const picture = encodeMap({ ...mapBase(simulation), size: simulation.setup.grid, title, ...layer });
-      await replaceFile(folder.file(`${stems[k]}-${kind}.png`), picture);
+      const values = recorded[kind] as Float64Array;
+      const grid = kind === 'arrival' ? await arrivalValues(simulation, values) : values;
+      maps.push({ tracer, kind, stem: stems[k], grid });
     }
+  }
+  for (const [i, { values, encode }] of (await pictures.ofGrids(maps.map(({ grid }) => grid))).entries()) {
+    const { tracer, kind, stem } = maps[i];
+    const bar =
+      kind === 'arrival'
+        ? { valueLabel: `Arrival${timeAxisOf(simulation).label}` }
+        : { range: colourRange(values), valueLabel: withUnits(tracer) };
+    const title = pictureTitle(simulation, meaning(simulation, tracer, kind));
+    await replaceFile(folder.file(`${stem}-${kind}.png`), encode({ title, ...bar }));
   }
 }

@@ -2,7 +2,6 @@ import { stat } from 'node:fs/promises';
 import { finiteRange } from '../geometry/range.js';
 import { cellCentres, FieldFile } from '../io/grid-file.js';
 import { nextColourRange } from '../io/picture/colour-range.js';
-import { encodeMap, mapResolution } from '../io/picture/index.js';
 import { encodePointArrays, encodePvd, type PointArray } from '../io/vtk.js';
 import type { ScenarioSimulation } from '../scenario/simulation.js';
 import type { GridField } from '../scenario/simulation-types.js';
@@ -10,20 +9,22 @@ import type { Nodes } from '../transport/solver-types.js';
 import { patchFile, replaceFile } from './files.js';
 import { CHECKPOINT, numbered, type ResultFolder } from './run-folder.js';
 import type { Journal } from './run-journal.js';
-import { axisUnitsOf, fileStems, mapBase, namesTracers, pictureTitle, timeUnitsOf, withUnits } from './run-labels.js';
+import { axisUnitsOf, fileStems, namesTracers, pictureTitle, timeUnitsOf, withUnits } from './run-labels.js';
 import { mapPatches, mapVariables, writeMapPictures } from './run-maps.js';
+import { Pictures } from './run-pictures.js';
 import { NO_TIMINGS, type Profile } from './run-profile.js';
 import { writeStations } from './run-stations.js';
 import { type OutputRecord, rounded, summaryOf, type TracerRecord } from './run-summary.js';
 
 function fieldFileOf(simulation: ScenarioSimulation): FieldFile {
-  const { domain, geographic, scenario, setup } = simulation;
+  const { domain, geographic, sphere, scenario, setup } = simulation;
   const { grid, tracers } = setup;
   const named = namesTracers(simulation);
   return new FieldFile({
     x: cellCentres(domain.x, grid[0]),
     y: cellCentres(domain.y, grid[1]),
     geographic,
+    sphere,
     axisUnits: axisUnitsOf(simulation),
     time: timeUnitsOf(simulation),
     maps: mapVariables(simulation),
@@ -47,6 +48,7 @@ function pointArrays(simulation: ScenarioSimulation, nodes: readonly Nodes[]): P
 /** Writes a run's files. A checkpoint comes after the files that it tells of, so a run can be cut anywhere. */
 export class OutputWriter {
   private readonly field: FieldFile;
+  private readonly pictures: Pictures;
   private readonly journal: Journal;
 
   constructor(
@@ -56,6 +58,7 @@ export class OutputWriter {
     private readonly earlier?: Journal,
   ) {
     this.field = fieldFileOf(simulation);
+    this.pictures = new Pictures(simulation);
     this.journal = earlier
       ? structuredClone(earlier)
       : {
@@ -83,9 +86,9 @@ export class OutputWriter {
     const record = this.recordOf(fields);
 
     const triangles = nodes[0].triangles.subarray(0, 3 * nodes[0].wetTriangles);
-    const vtu = encodePointArrays({ ...nodes[0], triangles }, pointArrays(simulation, nodes), time);
+    const vtu = encodePointArrays({ ...nodes[0], triangles }, pointArrays(simulation, nodes), time, simulation.sphere);
     await replaceFile(folder.file(numbered('nodes', index, 'vtu')), vtu);
-    await this.writePictures(index, fields, nodes[0]);
+    await this.writePictures(index, fields, nodes);
     const fieldPath = folder.file('field.nc');
     const values = fields.map((field) => field.values);
     if (index === 0) await replaceFile(fieldPath, this.field.encode([{ time, values }]));
@@ -103,7 +106,7 @@ export class OutputWriter {
     const { hasStations, hasMaps } = simulation.recorder;
     if (hasStations) await writeStations(simulation, folder);
     if (hasMaps && journal.outputs.length) await patchFile(folder.file('field.nc'), mapPatches(simulation, this.field));
-    if (hasMaps && (simulation.done || failure)) await writeMapPictures(simulation, folder);
+    if (hasMaps && (simulation.done || failure)) await writeMapPictures(simulation, this.pictures, folder);
     Object.assign(journal, profile.addedTo(earlier ?? NO_TIMINGS, simulation.report()));
     await replaceFile(folder.file('summary.json'), summaryOf(simulation, journal, failure));
     await replaceFile(folder.file(CHECKPOINT), await simulation.checkpoint(journal));
@@ -120,28 +123,18 @@ export class OutputWriter {
     return { time, date: date ?? undefined, step, nodes, ...tracers[0][1], tracers: Object.fromEntries(tracers) };
   }
 
-  private async writePictures(index: number, fields: readonly GridField[], nodes: Nodes): Promise<void> {
+  private async writePictures(index: number, fields: readonly GridField[], nodes: readonly Nodes[]): Promise<void> {
     const { simulation, folder, journal } = this;
-    const { domain, geographic, date, time } = simulation;
-    // Sampling every pixel would cost more than most runs, and half as many a side look the same.
-    const [nx, ny] = mapResolution(domain, geographic).map((pixels) => Math.ceil(pixels / 2));
-    const isFine = fields[0].x.length >= nx && fields[0].y.length >= ny;
-    const land = simulation.land(nodes.points);
-    const inWater = nodes.points.filter((_, i) => !land[i >> 1]);
-    const title = pictureTitle(simulation, date ?? `t = ${rounded(time, 6)}`, `${nodes.count} nodes`);
-    for (const [k, { x, y, values }] of (isFine ? fields : await simulation.sampleGrids([nx, ny])).entries()) {
+    const { points, count } = nodes[0];
+    const land = simulation.land(points);
+    const inWater = points.filter((_, i) => !land[i >> 1]);
+    const title = pictureTitle(simulation, simulation.date ?? `t = ${rounded(simulation.time, 6)}`, `${count} nodes`);
+    for (const [k, { values, encode }] of (await this.pictures.ofFrame(fields, nodes)).entries()) {
       const film = journal.films[k];
       film.range = nextColourRange(film.range, values);
-      const picture = encodeMap({
-        ...mapBase(simulation),
-        size: [x.length, y.length],
-        values,
-        range: film.range,
-        nodes: inWater,
-        title,
-        valueLabel: withUnits(simulation.setup.tracers[k]),
-      });
-      await replaceFile(folder.file(numbered(film.stem, index, 'png')), picture);
+      const valueLabel = withUnits(simulation.setup.tracers[k]);
+      const png = encode({ range: film.range, nodes: inWater, title, valueLabel });
+      await replaceFile(folder.file(numbered(film.stem, index, 'png')), png);
     }
   }
 }

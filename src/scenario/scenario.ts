@@ -1,4 +1,5 @@
 import type { BoundaryKind, Domain } from '../geometry/domain.js';
+import type { MapProjection } from '../io/picture/projection.js';
 import type { DecimalMark, Separator } from '../io/table/types.js';
 import type { InterpolationOptions, NodeOptions } from '../transport/problem.js';
 
@@ -102,6 +103,8 @@ export interface Output {
   grid?: readonly [number, number];
   stations?: Readonly<Record<string, Position>>;
   maps?: readonly ('max' | 'mean' | { arrival: Constant })[];
+  /** How pictures show a sphere. */
+  projection?: MapProjection;
 }
 
 /** It has no keys, so a program may ask any domain for them. */

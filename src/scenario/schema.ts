@@ -2,6 +2,7 @@ import * as z from 'zod/mini';
 import { SEPARATORS } from '../io/table/types.js';
 import { LIMITERS } from '../transport/problem.js';
 import { LIMITS } from './limits.js';
+import type { Scenario } from './scenario.js';
 import {
   choice,
   described,
@@ -15,6 +16,7 @@ import {
   text,
   whole,
 } from './schema-parts.js';
+import { domainKeys } from './sphere.js';
 
 const positive = number('a number above 0', z.gt(0, 'a number above 0'));
 const DURATION = 'a number above 0, or with a velocity file a text such as "6 h"';
@@ -107,6 +109,27 @@ const release = section({
 const map = z.union(
   [z.enum(['max', 'mean']), section({ arrival: required(constant, 'The value that counts as an arrival') })],
   '"max", "mean" or {"arrival": threshold}',
+);
+
+const PROJECTION = '"global", "north", "south", or one cap, as in {"north": 60} or {"south": -45}';
+const capEdge = (least: number, most: number): Schema => {
+  const expected = `a latitude from ${least} to ${most}`;
+  return optional(
+    number(expected, z.gte(least, expected), z.lte(most, expected)),
+    "The latitude of the picture's edge",
+  );
+};
+const projection = z.union(
+  [
+    z.enum(['global', 'north', 'south']),
+    section({ north: capEdge(0, 85), south: capEdge(-85, 0) }).check(
+      z.refine(
+        (cap) => Object.keys(cap as object).length === 1 && Number.isFinite(Object.values(cap as object)[0]),
+        PROJECTION,
+      ),
+    ),
+  ],
+  PROJECTION,
 );
 
 type FormulaSchema = (variables: string, other?: [Schema, string]) => Schema;
@@ -227,13 +250,23 @@ function scenarioWith(extra: Schema[]): Schema {
           'Where time series are taken',
         ),
         maps: optional(list(map, 'a list such as ["max", "mean", {"arrival": 0.1}]', 3, 0), 'Maps over the whole run'),
+        projection: optional(projection, 'How pictures show a sphere'),
       }),
       'What is written, and when',
     ),
   });
 }
 
-export const scenarioSchema = scenarioWith([z.custom((value) => typeof value === 'function')]);
+function projectsOnlySphere(scenario: Scenario): boolean {
+  return scenario.output?.projection === undefined || domainKeys(scenario).sphere !== undefined;
+}
+
+export const scenarioSchema = scenarioWith([z.custom((value) => typeof value === 'function')]).check(
+  z.refine((scenario) => projectsOnlySphere(scenario as Scenario), {
+    path: ['output', 'projection'],
+    error: 'a projection only when domain is "sphere" or {"sphere": radius}; otherwise remove this key',
+  }),
+);
 
 /** The JSON Schema of scenario files, for editors and validators. */
 export function scenarioJsonSchema(): Record<string, unknown> {

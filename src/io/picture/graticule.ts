@@ -55,7 +55,8 @@ function labelCap(canvas: Canvas, plot: Box, view: SphereView, cap: Cap): void {
     const [x, y] = view.pixelOf(longitude, cap.pole * (90 - cap.radius));
     drawBeside(canvas, plot, longitudeLabel(longitude), [x, y], [x / centre - 1, y / centre - 1]);
   }
-  for (const latitude of parallelsOf(cap)) {
+  // The equator's label would pass for that of the prime meridian beside it.
+  for (const latitude of parallelsOf(cap).filter((each): boolean => each !== 0)) {
     const text = LABEL_FONT.render(degreeLabel(latitude, 'latitude'));
     const offset = view.pixelOf(LABELLED_LONGITUDE, latitude).map((part): number => part - centre);
     // The outermost label moves in, to stay on the map.
