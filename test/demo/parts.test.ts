@@ -4,6 +4,8 @@ import { decodeFragment, encodeFragment } from '../../demo/src/link.js';
 import { Plane } from '../../demo/src/stage/plane.js';
 import { fieldOfDab, Strokes } from '../../demo/src/transport/brush.js';
 import { edited } from '../../demo/src/transport/draft.js';
+import { sphereCells } from '../../demo/src/transport/sphere-cells.js';
+import { unrolled } from '../../demo/src/transport/sphere-mesh.js';
 import { formatNumber, formatTick, ticks } from '../../demo/src/ui/format.js';
 import links from './fixtures/links-v1.json';
 
@@ -52,6 +54,45 @@ describe('editing a scenario', () => {
     const absolute = edited({ nodes: { refine: 0.1, coarsen: 0.01 } }, 'nodes.tolerance', 1e-3);
     expect(absolute.nodes).toEqual({ tolerance: 1e-3 });
     expect(edited(absolute, 'nodes.refine', 0.2).nodes).toEqual({ refine: 0.2 });
+  });
+});
+
+describe('a sphere on the flat map', () => {
+  // An antiprism with a triangle over each pole. Its values are the latitudes.
+  const ring = (latitude: number, first: number) => [0, 120, 240].flatMap((turn) => [first + turn, latitude]);
+  const points = Float64Array.from([...ring(40, -170), ...ring(-40, -110)]);
+  const triangles = Uint32Array.of(0, 1, 2, 5, 4, 3, 0, 3, 1, 1, 3, 4, 1, 4, 2, 2, 4, 5, 2, 5, 0, 0, 5, 3);
+  const mesh = { points, triangles, values: points.filter((_, i) => i % 2 === 1) };
+
+  it('covers the rectangle once, with anticlockwise triangles and the same field', () => {
+    const flat = unrolled(mesh);
+    const areas = Array.from({ length: flat.triangles.length / 3 }, (_, t) => {
+      const [a, b, c] = [...flat.triangles.subarray(3 * t, 3 * t + 3)].map((i) => flat.points.subarray(2 * i));
+      return ((b[0] - a[0]) * (c[1] - a[1]) - (c[0] - a[0]) * (b[1] - a[1])) / 2;
+    });
+    expect(Math.min(...areas)).toBeGreaterThanOrEqual(0);
+    expect(areas.reduce((sum, area) => sum + area)).toBeCloseTo(360 * 180, 8);
+    expect(Math.max(...flat.points.map(Math.abs))).toBe(180);
+    expect(flat.points.subarray(0, points.length)).toEqual(points);
+    for (const [i, value] of flat.values.entries()) {
+      expect(value).toBeCloseTo(Math.max(-40, Math.min(40, flat.points[2 * i + 1])), 10);
+    }
+  });
+
+  it('joins the centres of neighbouring triangles, but not across the date line', () => {
+    const plane = new Plane({ x: [-180, 180], y: [-90, 90], geographic: true });
+    // Two triangles of a rhombus. The circle through three corners has its centre on the equator.
+    const rhombus = (x: number) => ({
+      points: Float64Array.of(x - 20, 0, x, -10, x, 10, ((x + 200) % 360) - 180, 0),
+      triangles: Uint32Array.of(0, 1, 2, 3, 2, 1),
+      values: new Float64Array(4),
+    });
+    const [cos10, cos20, sin20] = [10, 20, 70].map((degrees) => Math.cos((degrees * Math.PI) / 180));
+    const offset = Math.atan((cos10 - cos20) / sin20) / Math.PI;
+    expect([...sphereCells(rhombus(0), plane)]).toEqual(
+      [-offset, 0, 0, offset, 0, 0].map((x) => expect.closeTo(x, 12)),
+    );
+    expect(sphereCells(rhombus(178), plane)).toHaveLength(0);
   });
 });
 

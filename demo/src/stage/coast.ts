@@ -29,7 +29,10 @@ export function segmentsWithin(plane: Plane, lines: readonly number[][][]): Floa
       const turns = 360 * Math.floor((fromX - west) / 360);
       const from = [plane.unitX(fromX - turns), plane.unitY(fromY)] as const;
       const to = [plane.unitX(toX - turns), plane.unitY(toY)] as const;
-      if (Math.abs(toX - fromX) < 180 && plane.contains(from) && plane.contains(to)) ends.push(...from, ...to);
+      // The atlas cuts its polygons along the date line, and that is no coast.
+      const isCut = Math.min(Math.abs(fromX), Math.abs(toX)) > 179.999;
+      if (!isCut && Math.abs(toX - fromX) < 180 && plane.contains(from) && plane.contains(to))
+        ends.push(...from, ...to);
     }
   }
   return Float32Array.from(ends);

@@ -15,6 +15,8 @@ export interface RunInfo {
   /** With its defaults filled in. */
   readonly scenario: Scenario;
   readonly extent: Extent;
+  /** The radius, if the extent is a whole sphere. */
+  readonly sphere: number | null;
   readonly land: LandMask | null;
   /** For a geographic file that has no land of its own. */
   readonly coast: Float32Array;

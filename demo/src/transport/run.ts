@@ -5,7 +5,9 @@ import { Plane, type Sight } from '../stage/plane.js';
 import { fieldOfDab } from './brush.js';
 import type { Extras, Flow, Frame, ResultKind, RunInfo } from './protocol.js';
 import type { Dab } from './settings.js';
+import { sphereCells } from './sphere-cells.js';
 
+const EARTH_RADIUS = 6_371_000;
 const LAND_CELLS = 1024;
 /** Along the longer side of what is in sight. */
 const ARROWS_ACROSS = 26;
@@ -23,14 +25,15 @@ export class Run {
   }
 
   async info(): Promise<RunInfo> {
-    const { scenario, startTime, endTime, totalSteps } = this.simulation;
+    const { scenario, sphere, startTime, endTime, totalSteps } = this.simulation;
     const shape = this.plane.gridShape(LAND_CELLS);
     const fromFile = [scenario.velocity ?? []].flat().some((entry) => 'file' in entry);
     const mayHaveLand = fromFile || scenario.domain?.solid !== undefined;
     const cells = mayHaveLand ? this.simulation.land(this.plane.cellCentres(shape)) : null;
     const land = cells?.includes(1) ? { shape, cells } : null;
-    const coast = land ? new Float32Array() : await coastOf(this.plane);
-    return { scenario, extent: this.plane.extent, land, coast, times: [startTime, endTime], totalSteps };
+    const isEarth = sphere === null || sphere === EARTH_RADIUS;
+    const coast = isEarth && !land ? await coastOf(this.plane) : new Float32Array();
+    return { scenario, extent: this.plane.extent, sphere, land, coast, times: [startTime, endTime], totalSteps };
   }
 
   async advance(step: boolean, paint: readonly Dab[]): Promise<void> {
@@ -39,26 +42,27 @@ export class Run {
   }
 
   async frame(extras: Extras): Promise<Frame> {
-    const { nodes, date, done } = this.simulation;
+    const { nodes, date, done, sphere } = this.simulation;
+    const cellsOf = sphere === null ? voronoiEdges : sphereCells;
     return {
       nodes,
       date,
       done,
       report: this.simulation.report(),
       error: await this.errorIfDue(),
-      cells: extras.cells ? voronoiEdges(nodes, this.plane) : null,
+      cells: extras.cells ? cellsOf(nodes, this.plane) : null,
       flow: extras.velocity ? await this.flow(extras.velocity) : null,
     };
   }
 
   async result(kind: ResultKind): Promise<Uint8Array | string> {
     const { encodeCsv, encodeVtu, FieldFile } = await import('scatterflow/io');
-    const { scenario, nodes, time, geographic } = this.simulation;
+    const { scenario, nodes, time, geographic, sphere } = this.simulation;
     if (kind === 'summary') return `${JSON.stringify({ ...this.simulation.report(), scenario }, null, 2)}\n`;
-    if (kind === 'nodes') return encodeVtu(nodes, time);
+    if (kind === 'nodes') return encodeVtu(nodes, time, sphere);
     if (kind === 'field') {
       const { x, y, values } = await this.simulation.sampleGrid();
-      return new FieldFile({ x, y, geographic }).encode([{ time, values }]);
+      return new FieldFile({ x, y, geographic, sphere }).encode([{ time, values }]);
     }
     return encodeCsv([
       { name: 'x', values: nodes.points.filter((_, i) => i % 2 === 0) },
@@ -91,11 +95,20 @@ export class Run {
     const samples: number[] = [];
     values.forEach((value, i) => {
       if (Number.isNaN(value)) return;
+      const [east, north] = velocity.subarray(2 * i);
+      const share = simulation.sphere === null ? 1 : trueShare(east, north, points[2 * i + 1]);
       samples.push(plane.unitX(points[2 * i]), plane.unitY(points[2 * i + 1]), value);
-      samples.push(stretch[0] * velocity[2 * i], stretch[1] * velocity[2 * i + 1]);
+      samples.push(share * stretch[0] * east, share * stretch[1] * north);
     });
     return { samples: Float64Array.from(samples), spacing };
   }
+}
+
+/** The speed on a sphere over that on its map, which has no bound at a pole and would dwarf every other arrow. */
+function trueShare(east: number, north: number, latitude: number): number {
+  const shrink = Math.cos((latitude * Math.PI) / 180);
+  // A pole has no east.
+  return shrink < 1e-6 ? 0 : Math.hypot(shrink * east, north) / (Math.hypot(east, north) || 1);
 }
 
 /** The lattice is fixed to the plane, so that arrows stay in place while the map is dragged. */

@@ -3,6 +3,7 @@ import { fraction, type Interval, Plane, rangeOf, widened } from '../stage/plane
 import { type Colour, coastLayer, type MarkLayer, Marks, type Scene, VERTEX_SIZE, verticesOf } from '../stage/scene.js';
 import type { Flow, Frame, RunInfo } from './protocol.js';
 import type { Display } from './settings.js';
+import { unrolled } from './sphere-mesh.js';
 
 export const OVERLAY_COLOURS = {
   cells: [0.62, 0.66, 0.95, 0.6],
@@ -35,12 +36,14 @@ export class Scenery {
     this.range = rangeOf([...now, ...this.range.filter(Number.isFinite)]);
     this.brushHeight ||= widened(now)[1] - now[0];
     const range = widened(display.rescale ? now : this.range);
-    const vertices = verticesOf(nodes, this.plane, range);
+    const field = this.info.sphere === null ? nodes : unrolled(nodes);
+    const vertices = verticesOf(field, this.plane, range);
+    const atNodes = vertices.subarray(0, VERTEX_SIZE * nodes.count);
     const colours = palette(display.palette);
     const layers = [
       coastLayer(this.info.coast, COAST_COLOUR),
       display.cells && cells && cellLayer(cells, range),
-      display.nodes && nodeLayers(vertices, spacingsOf(vertices, nodes.triangles), colours),
+      display.nodes && nodeLayers(vertices, spacingsOf(atNodes, nodes.triangles), colours),
       display.indicator && indicatorLayer(vertices, nodes.indicators),
       display.velocity && flow && this.arrowLayer(flow, range),
     ];
@@ -50,7 +53,7 @@ export class Scenery {
       label: 'u',
       palette: colours,
       vertices,
-      triangles: nodes.triangles,
+      triangles: field.triangles,
       layers: layers.flat().filter((layer) => !!layer),
       land: this.info.land,
     };
