@@ -12,6 +12,9 @@ struct Tile {
   epsilon: f32,
   // The error allowed in a result, however small that result is.
   tolerance: f32,
+  // For sites on a sphere: 1 over its radius, and the origin as seen from its centre, in radii.
+  curvature: f32,
+  outward: vec3f,
 }
 
 @group(0) @binding(0) var<uniform> tile: Tile;

@@ -15,7 +15,8 @@ import {
 } from '../numerics/machine.js';
 import { type Monomials, monomialCount, monomials } from '../numerics/monomials.js';
 import { NullSpaceSolver } from '../numerics/null-space-solve.js';
-import { DERIVATIVE_ORDER, type StencilKind } from './stencil.js';
+import { DERIVATIVE_ORDER, polynomialDimension, type StencilKind, WIDEST_FLAT } from './stencil.js';
+import { tangentAxes } from './tangent-plane.js';
 
 const FAR = 1e30;
 
@@ -28,10 +29,14 @@ export interface StencilInput<T> {
   readonly leastSquare?: number;
   /** What node j adds to the diagonal of the kernel matrix. */
   readonly smoothing?: (j: Index) => T;
+  /** For a `tangent` kind: the unit normal at the origin of the coordinates, and 1 over the sphere's radius. */
+  readonly sphere?: { readonly normal: readonly T[]; readonly curvature: T };
 }
 
 /** Without polynomials of degree order - 1 the system is indefinite and needs pivoting, which these solvers lack. */
-export function checkStencilKind({ kernel, degree, size, dimension }: StencilKind): void {
+export function checkStencilKind(kind: StencilKind): void {
+  const { kernel, degree, size } = kind;
+  const dimension = polynomialDimension(kind);
   if (!isDefinite({ kernel, degree })) {
     throw new InputError(`The kernel ${kernel.name} needs a degree of ${kernel.order - 1} or more, not ${degree}.`);
   }
@@ -42,8 +47,9 @@ export function checkStencilKind({ kernel, degree, size, dimension }: StencilKin
 }
 
 /** Roughly how many operations a solve takes. It decides between straight-line code and loops. */
-export function stencilCost({ size: n, dimension, degree }: StencilKind): number {
-  const q = monomialCount(dimension, degree);
+export function stencilCost(kind: StencilKind): number {
+  const n = kind.size;
+  const q = monomialCount(polynomialDimension(kind), kind.degree);
   return Math.round((4 * (n ** 3 - (n - q) ** 3) + (n - q) ** 3) / 3 + 8 * n * n + 2 * n * q * q);
 }
 
@@ -67,6 +73,8 @@ export class StencilProgram<T> {
   private readonly shrink: T;
   private readonly nodes: Vector<T>[];
   private readonly query: T[];
+  /** The axes of the polynomial, if they are not those of the coordinates. */
+  private readonly tangents?: T[][];
   /** The square of the shape parameter on the unit stencil. */
   private readonly shapeSquared: T;
   private readonly solver: NullSpaceSolver<T>;
@@ -80,7 +88,7 @@ export class StencilProgram<T> {
     const { size, kernel } = kind;
     this.machine = m;
     this.kind = kind;
-    this.basis = monomials(kind.dimension, kind.degree);
+    this.basis = monomials(polynomialDimension(kind), kind.degree);
 
     m.comment('Move to the unit stencil, where every entry is of order 1.');
     this.nodes = input.query.map((_: T, axis: number): Vector<T> => m.vector('xyz'[axis] ?? `axis${axis}_`, size));
@@ -92,6 +100,15 @@ export class StencilProgram<T> {
     this.query = centred.map((x: T): T => m.multiply(x, this.shrink));
     const shapeSquared = wholePower(m, m.multiply(input.epsilon, this.radius), 2);
     this.shapeSquared = kernel.scaleInvariant ? m.constant(1) : shapeSquared;
+    const { sphere } = input;
+    if (sphere) {
+      const toCentroid = (axis: number): T =>
+        m.multiply(sphere.curvature, m.subtract(input.query[axis], centred[axis]));
+      this.tangents = tangentAxes(
+        m,
+        sphere.normal.map((x: T, axis: number): T => m.add(x, toCentroid(axis))),
+      );
+    }
 
     m.comment('The kernel matrix and the polynomial block.');
     const closest = m.variable('closest', m.constant(FAR));
@@ -107,6 +124,11 @@ export class StencilProgram<T> {
       this.matrixSize = m.add(this.matrixSize, this.smooth(matrix.kernel, input.smoothing, shapeSquared));
     this.solver = new NullSpaceSolver(m, matrix, this.matrixSize);
     this.polynomialPivot = this.solver.polynomialPivot;
+    if (sphere) {
+      // A wide stencil needs other polynomials, so it is refused. The margin leaves close calls to the caller.
+      const room = m.subtract(m.constant(0.99 * WIDEST_FLAT), m.multiply(this.radius, sphere.curvature));
+      this.polynomialPivot = m.min(this.polynomialPivot, room);
+    }
     // Without pivoting, rounding can hide the tiny eigenvalue of two close nodes. It is about their squared distance,
     // or their distance under a kernel with a kink.
     const ofClosePair = kernel.continuity > 0 ? closest.get() : m.sqrt(closest.get());
@@ -239,8 +261,9 @@ export class StencilProgram<T> {
 
   private monomialsAt(point: readonly T[]): T[] {
     const { count, parent, axis } = this.basis;
+    const along = this.tangents?.map((tangent: T[]): T => dot(this.machine, tangent, point)) ?? point;
     const values = count > 0 ? [this.machine.constant(1)] : [];
-    for (let k = 1; k < count; k++) values.push(this.machine.multiply(values[parent[k]], point[axis[k]]));
+    for (let k = 1; k < count; k++) values.push(this.machine.multiply(values[parent[k]], along[axis[k]]));
     return values;
   }
 
@@ -285,7 +308,10 @@ export class StencilProgram<T> {
     const axes = functional === 'laplacian' ? [...this.query.keys()] : [axis];
     const side = m.vector('b', this.basis.count);
     for (const [k, powers] of this.basis.powers.entries()) {
-      const terms = axes.map((along: number): T => derivative(powers, along));
+      const terms =
+        this.tangents && order > 0
+          ? this.tangents.map((tangent: T[], along: number): T => m.multiply(tangent[axis], derivative(powers, along)))
+          : axes.map((along: number): T => derivative(powers, along));
       side.set(k, sumOf(m, terms));
     }
     return side;

@@ -16,6 +16,15 @@ export interface StencilKind {
   readonly dimension: number;
   /** What is taken of the interpolant at the query. */
   readonly functional: Functional;
+  /** The nodes lie on a sphere in 3-D, and the polynomial is one of their tangent plane. Not for a Laplacian. */
+  readonly tangent?: boolean;
+}
+
+/** Nodes on a sphere count as flat up to this many of its radii from their centroid, which is a cap of 30 degrees. */
+export const WIDEST_FLAT = 0.5;
+
+export function polynomialDimension({ dimension, tangent }: StencilKind): number {
+  return tangent ? 2 : dimension;
 }
 
 /** How many numbers the functional gives for one column of values. */
@@ -23,8 +32,8 @@ export function componentCount({ functional, dimension }: StencilKind): number {
   return functional === 'gradient' ? dimension : 1;
 }
 
-export function kindKey({ kernel, degree, size, dimension, functional }: StencilKind): string {
-  return `${functional} of ${kernel.name} with degree ${degree} on ${size} nodes in ${dimension}-D`;
+export function kindKey({ kernel, degree, size, dimension, functional, tangent }: StencilKind): string {
+  return `${functional} of ${kernel.name} with degree ${degree} on ${size} nodes ${tangent ? 'of a sphere' : `in ${dimension}-D`}`;
 }
 
 /** A kind of system that gives one number. */

@@ -1,6 +1,7 @@
-import { evaluateMonomials, type Monomials } from '../numerics/monomials.js';
+import { evaluateMonomials } from '../numerics/monomials.js';
 import { sequence } from './box.js';
 import { type Frame, toPolynomialFrame } from './frame.js';
+import { RADIUS } from './sphere/places.js';
 
 /** As many sites as there are monomials, which between them fix a polynomial, and their Lagrange basis. */
 export interface Anchors {
@@ -13,18 +14,16 @@ export interface Anchors {
 }
 
 /** Below this, a monomial's distance from the span of the earlier ones may be mere rounding of the coordinates. */
-function rankTolerance({ origin, halfWidth }: Frame): number {
-  const remoteness = Math.max(...origin.map((x: number, a: number): number => Math.abs(x) / halfWidth[a]));
+function rankTolerance({ origin, halfWidth, axes }: Frame): number {
+  const remoteness = axes
+    ? RADIUS / halfWidth[0]
+    : Math.max(...origin.map((x: number, a: number): number => Math.abs(x) / halfWidth[a]));
   return 1e-11 + 16 * Number.EPSILON * remoteness;
 }
 
 /** Monomial m at member i is at m * members.length + i. */
-export function monomialColumns(
-  basis: Monomials,
-  points: Float64Array,
-  members: Uint32Array,
-  frame: Frame,
-): Float64Array {
+export function monomialColumns(points: Float64Array, members: Uint32Array, frame: Frame): Float64Array {
+  const { basis } = frame;
   const columns = new Float64Array(basis.count * members.length);
   const point = new Float64Array(basis.dimension);
   const row = new Float64Array(basis.count);
@@ -55,17 +54,16 @@ function swap(array: Float64Array | Uint32Array, i: number, j: number): void {
  * `reluctance` steers the choice away from some sites; it does not change the verdict.
  */
 export function chooseAnchors(
-  basis: Monomials,
   points: Float64Array,
   sites: Uint32Array,
   frame: Frame,
   reluctance: (site: number) => number = (): number => 1,
 ): Anchors | undefined {
   const size = sites.length;
-  const count = basis.count;
+  const { count } = frame.basis;
   if (size < count) return undefined;
   const order = sequence(size);
-  const lagrange = monomialColumns(basis, points, sites, frame);
+  const lagrange = monomialColumns(points, sites, frame);
   const coefficients = new Float64Array(count * count);
   for (let a = 0; a < count; a++) coefficients[a * count + a] = 1;
   const tolerance = rankTolerance(frame);

@@ -5,7 +5,8 @@ import { InputError } from '../errors.js';
  * that follows, as u32; then the header and the arrays that it lists, each padded to a multiple of 8 bytes.
  */
 const MAGIC = 0x54494653;
-const VERSION = 1;
+/** Version 2 is a fit on the sphere, which a reader of version 1 would take for one in 3-D. */
+const NEWEST_VERSION = 2;
 const PREAMBLE = 16;
 
 const ARRAY_TYPES = { f64: Float64Array, i32: Int32Array, u32: Uint32Array };
@@ -31,7 +32,11 @@ function checksum(buffer: ArrayBuffer): number {
 }
 
 /** Each array is given in parts, which are stored end to end. */
-export function pack(header: object, arrays: readonly [string, ArrayType, readonly ArrayLike<number>[]][]): Uint8Array {
+export function pack(
+  header: object,
+  arrays: readonly [string, ArrayType, readonly ArrayLike<number>[]][],
+  version = 1,
+): Uint8Array {
   const entries = arrays.map(([name, type, parts]: (typeof arrays)[number]): Entry => {
     return { name, type, length: parts.reduce((sum: number, part: ArrayLike<number>): number => sum + part.length, 0) };
   });
@@ -49,7 +54,7 @@ export function pack(header: object, arrays: readonly [string, ArrayType, readon
     }
     offset += bytesOf(entry);
   }
-  new Uint32Array(bytes.buffer, 0, 4).set([MAGIC, VERSION, text.length, checksum(bytes.buffer)]);
+  new Uint32Array(bytes.buffer, 0, 4).set([MAGIC, version, text.length, checksum(bytes.buffer)]);
   return bytes;
 }
 
@@ -59,9 +64,9 @@ export function unpack<Header>(input: Uint8Array | ArrayBuffer): [Header, Map<st
   const { buffer } = new Uint8Array(given instanceof Uint8Array ? given : []);
   const [magic, version, headerLength, stated] = buffer.byteLength >= PREAMBLE ? new Uint32Array(buffer, 0, 4) : [];
   if (magic !== MAGIC) throw new InputError('These bytes are not a saved fit. Pass what `save()` returned.');
-  if (version !== VERSION) {
+  if (version < 1 || version > NEWEST_VERSION) {
     throw new InputError(
-      `The saved fit has format ${version}, and this release reads format ${VERSION}. Update scatterflow.`,
+      `The saved fit has format ${version}, and this release reads formats up to ${NEWEST_VERSION}. Update scatterflow.`,
     );
   }
   const damaged = new InputError('The saved fit is cut short or damaged. Copy it again, or fit the data anew.');

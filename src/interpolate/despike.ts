@@ -3,7 +3,7 @@ import { runToEnd, type Steps } from '../numerics/steps.js';
 import { type Box, boxAround, pointAt, sequence, spread, squaredDistance } from './box.js';
 import { buildCover, type Cell } from './partition/cover.js';
 import { evaluatePatch, solvePatch } from './patch.js';
-import { kernelChange, type Problem } from './problem.js';
+import { confined, kernelChange, type Problem } from './problem.js';
 import { DenseSystem, stencilOn } from './system.js';
 
 /** A slope between two sites is a spike if it would climb this many ranges of the data across the gap beside them. */
@@ -35,7 +35,7 @@ export interface Spikes {
 }
 
 /** About the radius of the largest empty ball in the part of the cell that lies within the bounds. */
-function widestGap(tree: KdTree, cell: Box, bounds: Box): number {
+function widestGap(problem: Problem, tree: KdTree, cell: Box, bounds: Box): number {
   const nearest = new Uint32Array(1);
   const square = new Float64Array(1);
   const low = cell.low.map((x: number, a: number): number => Math.max(x, bounds.low[a]));
@@ -47,7 +47,7 @@ function widestGap(tree: KdTree, cell: Box, bounds: Box): number {
     const probe = low.map(
       (x: number, a: number): number => x + (high[a] - x) * ((k * 2 ** ((a + 1) / (low.length + 1))) % 1),
     );
-    tree.nearest(probe, 1, nearest, square);
+    tree.nearest(confined(problem, probe), 1, nearest, square);
     widest = Math.max(widest, square[0]);
   }
   return Math.sqrt(widest);
@@ -82,8 +82,11 @@ function overshoots(system: DenseSystem, tree: KdTree, bounds: Box, limits: Box,
   if (!stencil || !runToEnd(system.factor(stencil))) return false;
   const stretch = gap / Math.sqrt(squaredDistance(points, dimension, i, j));
   const probes = [0.1, -0.1, 0.2, -0.2, 0.4, -0.4, 0.8, -0.8].flatMap((share: number): number[] =>
-    Array.from(pointAt(points, dimension, i), (x: number, a: number): number =>
-      Math.min(bounds.high[a], Math.max(bounds.low[a], x + share * stretch * (points[j * dimension + a] - x))),
+    confined(
+      problem,
+      Array.from(pointAt(points, dimension, i), (x: number, a: number): number =>
+        Math.min(bounds.high[a], Math.max(bounds.low[a], x + share * stretch * (points[j * dimension + a] - x))),
+      ),
     ),
   );
   const patch = runToEnd(solvePatch(problem, system));
@@ -117,7 +120,7 @@ export function* findSpikes(problem: Problem, tree: KdTree): Steps<Spikes | unde
   for (const { box, inside, patch } of cells) {
     yield patch / cells.length;
     if (inside.length < 2) continue;
-    const gap = widestGap(tree, box, bounds);
+    const gap = widestGap(problem, tree, box, bounds);
     const stiffness = STIFFNESS * kernelChange(kernel, epsilon * gap);
     let worst: Conflict | undefined;
     for (let a = 1; a < inside.length; a++) {

@@ -152,7 +152,7 @@ export class Engine {
   }
 
   private kindOf(functional: Functional): SumKind {
-    const { kernel, dimension, columns } = this.fit.plan.problem;
-    return { kernel, dimension, columns, order: DERIVATIVE_ORDER[functional] };
+    const { kernel, dimension, columns, sphere } = this.fit.plan.problem;
+    return { kernel, dimension, columns, sphere, order: DERIVATIVE_ORDER[functional] };
   }
 }

@@ -11,6 +11,8 @@ import { ADD_SHARE } from './shares.js';
 /** Scaled queries that are handled together, and what became of each. */
 export interface Chunk {
   readonly points: Float64Array;
+  /** The same as the caller gave them. */
+  readonly places: Float64Array;
   /** The caller's index of the first. */
   readonly start: number;
   readonly redone: Uint8Array;

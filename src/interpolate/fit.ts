@@ -16,6 +16,7 @@ import { type Problem, type RowMap, type Sites, valueRanges } from './problem.js
 import type { Scheme } from './scheme.js';
 import { readSettings, type Settings } from './settings.js';
 import { gatherSites, type Reporter } from './sites.js';
+import { sphereBasis } from './sphere/cap-frame.js';
 import { tune, type Window, withParameters } from './tune.js';
 import type { InterpolationWarning, InterpolatorInfo, InterpolatorOptions, Method, Points, Values } from './types.js';
 import {
@@ -47,7 +48,8 @@ export function problemOn(
   { kernel, degree }: Pick<Problem, 'kernel' | 'degree'>,
   epsilon: number,
 ): Problem {
-  return { ...sites, kernel, degree, epsilon, basis: monomials(sites.dimension, degree), ranges: valueRanges(sites) };
+  const basis = sites.sphere ? sphereBasis(degree, false) : monomials(sites.dimension, degree);
+  return { ...sites, kernel, degree, epsilon, basis, ranges: valueRanges(sites) };
 }
 
 function chooseMethod({ method, neighbors }: Settings, count: number, reporter: Reporter): Method {

@@ -1,6 +1,8 @@
 import { isDefinite } from '../kernels/kernel.js';
+import type { Monomials } from '../numerics/monomials.js';
 import { type Box, boxAround, diagonal, middle, sides } from './box.js';
 import type { Problem } from './problem.js';
+import { capAround } from './sphere/cap-frame.js';
 
 /** Coordinates centred on a set of sites, in which its system is well scaled wherever the sites lie. */
 export interface Frame {
@@ -9,18 +11,27 @@ export interface Frame {
   readonly epsilon: number;
   /** The polynomial sees (x - origin) / halfWidth. */
   readonly halfWidth: readonly number[];
+  readonly basis: Monomials;
+  /** On the sphere, the directions along which the polynomial sees that. */
+  readonly axes?: readonly (readonly number[])[];
 }
 
-export function frameOf(box: Box, epsilon: number): Frame {
+export function frameOf(box: Box, epsilon: number, basis: Monomials): Frame {
   const size = diagonal(box) || 1;
-  return { origin: middle(box), epsilon, halfWidth: sides(box).map((side: number): number => (side || size) / 2) };
+  return {
+    origin: middle(box),
+    epsilon,
+    basis,
+    halfWidth: sides(box).map((side: number): number => (side || size) / 2),
+  };
 }
 
 export function frameAround(problem: Problem, members: Uint32Array): Frame {
-  const box = boxAround(problem.points, problem.dimension, members);
   // Polyharmonic interpolants do not depend on epsilon, so take the one that gives the sites unit size.
   const free = problem.kernel.scaleInvariant && isDefinite(problem);
-  return frameOf(box, free ? 1 / (diagonal(box) || 1) : problem.epsilon);
+  if (problem.sphere) return capAround(problem.points, members, problem.degree, free ? undefined : problem.epsilon);
+  const box = boxAround(problem.points, problem.dimension, members);
+  return frameOf(box, free ? 1 / (diagonal(box) || 1) : problem.epsilon, problem.basis);
 }
 
 /** The kernel in this frame over the kernel as the caller gave it, apart from terms that the polynomial absorbs. */
@@ -42,5 +53,15 @@ export function toKernelFrame(frame: Frame, points: Float64Array, list: Uint32Ar
 
 /** Writes one point as the polynomial sees it. */
 export function toPolynomialFrame(frame: Frame, points: Float64Array, index: number, out: Float64Array): void {
-  for (let a = 0; a < out.length; a++) out[a] = (points[index * out.length + a] - frame.origin[a]) / frame.halfWidth[a];
+  const { origin, halfWidth, axes } = frame;
+  const at = index * origin.length;
+  if (!axes) {
+    for (let a = 0; a < origin.length; a++) out[a] = (points[at + a] - origin[a]) / halfWidth[a];
+    return;
+  }
+  for (let k = 0; k < axes.length; k++) {
+    let sum = 0;
+    for (let a = 0; a < origin.length; a++) sum += axes[k][a] * (points[at + a] - origin[a]);
+    out[k] = sum / halfWidth[k];
+  }
 }

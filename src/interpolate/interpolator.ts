@@ -8,6 +8,8 @@ import { readFinitePoints, scaled, type Table } from './input.js';
 import { addPowerFunction, jetRow, requireLaplacian } from './operators.js';
 import { Pacer } from './pacer.js';
 import type { SiteWeights } from './patch.js';
+import { ownDimension } from './problem.js';
+import { onSphere, requireLatitudes, toEastAndNorth } from './sphere/places.js';
 import { encodeFit } from './storage.js';
 import type {
   CallOptions,
@@ -35,10 +37,10 @@ interface Open {
 type ChunkWork = (open: Open, chunk: Chunk, out: Float64Array, pacer: Pacer) => Promise<void>;
 
 function describe({ plan, rows, smoothing }: Fit, { backend }: Engine): InterpolatorInfo {
-  const { kernel, epsilon, degree, dimension, columns, count } = plan.problem;
+  const { kernel, epsilon, degree, sphere, columns, count } = plan.problem;
   const { method } = plan;
   const neighbors = method === 'global' ? undefined : plan.size;
-  const size = { dimension, columns, rows: rows.site.length, sites: count };
+  const size = { dimension: ownDimension(plan.problem), sphere, columns, rows: rows.site.length, sites: count };
   return { method, backend, kernel: kernel.name, epsilon, degree, smoothing, neighbors, ...size };
 }
 
@@ -92,7 +94,7 @@ export class FittedInterpolator implements Interpolator {
   }
 
   async weights(queries: Points, options: CallOptions & { operator?: Operator } = {}): Promise<SparseMatrix> {
-    const row = jetRow(options.operator ?? 'value', this.info.dimension);
+    const row = jetRow(options.operator ?? 'value', this.open.fit.plan.problem);
     const table = this.read(queries);
     const { rows, plan } = this.open.fit;
     const builder = new WeightMatrixBuilder(rows, plan.problem.count, table.rows, plan.size);
@@ -155,7 +157,9 @@ export class FittedInterpolator implements Interpolator {
   }
 
   private read(queries: Points): Table {
-    return readFinitePoints(queries, this.info.dimension, 'queries');
+    const table = readFinitePoints(queries, this.info.dimension, 'queries');
+    if (this.info.sphere) requireLatitudes(table, (row: number): string => `query ${row}`);
+    return table;
   }
 
   private inTurn<T>(work: () => Promise<T>): Promise<T> {
@@ -165,7 +169,7 @@ export class FittedInterpolator implements Interpolator {
   }
 
   private apply(functional: Functional, queries: Points, options: CallOptions): Promise<Float64Array> {
-    const { columns, dimension } = this.info;
+    const { columns, dimension, sphere } = this.info;
     const width = columns * (functional === 'gradient' ? dimension : 1);
     const work: ChunkWork = async (
       { fit, engine }: Open,
@@ -175,7 +179,9 @@ export class FittedInterpolator implements Interpolator {
     ): Promise<void> => {
       if (functional === 'laplacian') requireLaplacian(fit, chunk);
       if (chunk.start === 0) await engine.choose(functional, pacer.total);
-      await engine.apply(functional, chunk, out, pacer);
+      const own = sphere && functional === 'gradient' ? new Float64Array(columns * chunk.points.length) : out;
+      await engine.apply(functional, chunk, own, pacer);
+      if (own !== out) toEastAndNorth(chunk.places, own, out);
       if (engine.backend !== this.info.backend) this.info = describe(fit, engine);
     };
     return this.overChunks(queries, options, width, work, Math.ceil(CHUNK / (dimension + width)));
@@ -207,8 +213,9 @@ export class FittedInterpolator implements Interpolator {
       for (let start = 0, { fit } = this.open; start < rows; start += size) {
         await pacer.pause(start);
         const count = Math.min(size, rows - start);
-        const points = scaled(data.subarray(start * dimension, (start + count) * dimension), fit.scale);
-        const chunk = { points, start, redone: new Uint8Array(count), widened: new Uint8Array(count) };
+        const places = data.subarray(start * dimension, (start + count) * dimension);
+        const points = this.info.sphere ? onSphere(places) : scaled(places, fit.scale);
+        const chunk = { points, places, start, redone: new Uint8Array(count), widened: new Uint8Array(count) };
         const out = result.subarray(start * width, (start + count) * width);
         await work(this.open, chunk, out, pacer);
         requireFinite(out, width, start);

@@ -2,6 +2,8 @@ import { monomialDerivative } from '../numerics/monomials.js';
 import { toPolynomialFrame } from './frame.js';
 import type { Patch } from './patch.js';
 import type { Problem } from './problem.js';
+import { JET_ROWS, sphereMonomialJets } from './sphere/monomial-jets.js';
+import { RADIUS } from './sphere/places.js';
 
 /**
  * A jet is a function's value alone (1 row), or its value, its derivative along each axis and its Laplacian
@@ -17,6 +19,7 @@ export class BasisJets {
   private width = 0;
   private jets = new Float64Array(0);
   private readonly point: Float64Array;
+  private readonly onSphere: Float64Array;
 
   /** `order` is the highest derivative needed; rows beyond it are left at zero. */
   constructor(
@@ -25,15 +28,17 @@ export class BasisJets {
     private readonly order: 0 | 1 | 2,
   ) {
     this.point = new Float64Array(problem.dimension);
+    this.onSphere = new Float64Array(problem.sphere ? JET_ROWS * problem.basis.count : 0);
   }
 
   evaluate(patch: Patch, points: Float64Array, index: number): void {
-    this.width = patch.members.length + this.problem.basis.count;
+    this.width = patch.members.length + patch.frame.basis.count;
     const length = this.width * this.shape.rows;
     if (this.jets.length < length) this.jets = new Float64Array(length);
     this.jets.fill(0, 0, length);
     this.kernelJets(patch, points, index);
-    this.monomialJets(patch, points, index);
+    if (this.problem.sphere) this.monomialJetsOnSphere(patch, points, index);
+    else this.monomialJets(patch, points, index);
   }
 
   /** Writes one row of the jets of weight times each basis function, by the product rule. No weight means 1. */
@@ -54,7 +59,7 @@ export class BasisJets {
   /** With t = |y|: d phi/dy_a = y_a phi'/t, and d2 phi/dy_a2 = phi'/t + (y_a/t)^2 (phi'' - phi'/t). */
   private kernelJets({ centres, members, frame }: Patch, points: Float64Array, index: number): void {
     const { jets, width, point, order } = this;
-    const { kernel, dimension } = this.problem;
+    const { kernel, dimension, sphere } = this.problem;
     const { scale } = this.shape;
     for (let a = 0; a < dimension; a++) point[a] = (points[index * dimension + a] - frame.origin[a]) * frame.epsilon;
     for (let j = 0; j < members.length; j++) {
@@ -73,6 +78,18 @@ export class BasisJets {
         jets[(1 + a) * width + j] = rate * y * slope;
         jets[(1 + dimension) * width + j] += rate * rate * (slope + y * y * bend);
       }
+      if (!sphere) continue;
+      // The Laplacian in 3-D, less the second derivative along the normal and 2 / R times the first.
+      jets[(1 + dimension) * width + j] -=
+        frame.epsilon ** 2 * slope + (square / RADIUS ** 2) * (slope + (square * bend) / 4);
+    }
+  }
+
+  private monomialJetsOnSphere({ members, frame }: Patch, points: Float64Array, index: number): void {
+    const { jets, width, onSphere } = this;
+    sphereMonomialJets(frame, points, index, onSphere);
+    for (let m = 0; m < frame.basis.count; m++) {
+      for (let r = 0; r < this.shape.rows; r++) jets[r * width + members.length + m] = onSphere[m * JET_ROWS + r];
     }
   }
 

@@ -1,6 +1,7 @@
 import { InputError } from '../errors.js';
 import { KdTree } from '../geometry/kd-tree.js';
 import { isDefinite } from '../kernels/kernel.js';
+import { monomialCount } from '../numerics/monomials.js';
 import { partOf, type Steps } from '../numerics/steps.js';
 import { DenseScheme } from './global/dense.js';
 import { SparseScheme, sitesInSupport } from './global/sparse.js';
@@ -10,7 +11,7 @@ import { defaultPatchSize, layOut } from './partition/layout.js';
 import { PartitionScheme } from './partition/partition.js';
 import { NO_PINS } from './partition/pins.js';
 import type { Misfit } from './patch.js';
-import type { Problem } from './problem.js';
+import { ownDimension, type Problem } from './problem.js';
 import type { Fitted, Scheme } from './scheme.js';
 import type { Stencil } from './system.js';
 import type { Method } from './types.js';
@@ -34,8 +35,10 @@ export interface Plan {
 }
 
 export function planFor(problem: Problem, whole: Stencil, method: Method, neighbors: number | undefined): Plan {
-  const { count, dimension, basis } = problem;
-  const usual = method === 'neighbors' ? Math.max(30, 3 * basis.count) : defaultPatchSize(dimension, basis.count);
+  const { count, dimension, degree } = problem;
+  const own = ownDimension(problem);
+  const terms = monomialCount(own, degree);
+  const usual = method === 'neighbors' ? Math.max(30, 3 * terms) : defaultPatchSize(own, terms);
   let tree: KdTree | undefined;
   return {
     problem,

@@ -81,9 +81,9 @@ export class NeighborScheme implements Scheme {
     for (const [site, waiting] of toWiden) if (waiting.length > 0) yield this.widenedPiece(site, waiting);
   }
 
-  *solver({ members }: Patch): Steps<DenseSystem> {
+  *solver({ members, frame }: Patch): Steps<DenseSystem> {
     if (this.system.members !== members)
-      yield* factorOrRefuse(this.system, stencilOn(this.problem, members) as Stencil);
+      yield* factorOrRefuse(this.system, stencilOn(this.problem, members, frame) as Stencil);
     return this.system;
   }
 

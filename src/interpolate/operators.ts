@@ -3,17 +3,21 @@ import { dotAt } from '../numerics/sparse.js';
 import { partOf, type Steps } from '../numerics/steps.js';
 import type { Chunk } from './evaluate.js';
 import type { Fit } from './fit.js';
-import { kernelGain } from './frame.js';
+import { type Frame, kernelGain } from './frame.js';
 import { BasisJets, type JetShape } from './jets.js';
+import { ownDimension, type Problem } from './problem.js';
 import type { Piece } from './scheme.js';
 import { refuse } from './settings.js';
+import { facesFrame } from './sphere/cap-frame.js';
+import { compassAt } from './sphere/places.js';
 import type { Solver } from './system.js';
 import type { Operator } from './types.js';
 
-/** The operator's row in a jet. */
-export function jetRow(operator: Operator, dimension: number): number {
+/** The operator's row in a jet. On the sphere, 1 and 2 stand for east and north. */
+export function jetRow(operator: Operator, problem: Problem): number {
+  const dimension = ownDimension(problem);
   if (operator === 'value') return 0;
-  if (operator === 'laplacian') return dimension + 1;
+  if (operator === 'laplacian') return problem.dimension + 1;
   const axis = operator?.derivative;
   if (Number.isInteger(axis) && axis >= 0 && axis < dimension) return 1 + axis;
   return refuse('operator', `"value", "laplacian" or { derivative: 0 to ${dimension - 1} }`, JSON.stringify(operator));
@@ -43,18 +47,38 @@ export interface Term {
   functional(row: number): Float64Array;
 }
 
+/** Writes the derivatives to the east (0) or north (1), from the jets' rows for x, y and z. */
+function alongCompass(
+  { places }: Chunk,
+  query: number,
+  way: number,
+  write: (row: number, to: Float64Array) => void,
+  out: Float64Array,
+): void {
+  const compass = new Float64Array(6);
+  compassAt(places, query, compass);
+  const part = new Float64Array(out.length);
+  out.fill(0);
+  for (let a = 0; a < 3; a++) {
+    write(1 + a, part);
+    for (let j = 0; j < out.length; j++) out[j] += compass[3 * way + a] * part[j];
+  }
+}
+
 /** Every term that bears on the chunk, for operators up to the given row of the jet. */
 function* terms(fit: Fit, chunk: Chunk, lastRow: number): Iterable<Term> {
   const { problem } = fit.plan;
   const shape: JetShape = { rows: lastRow === 0 ? 1 : problem.dimension + 2, scale: fit.scale };
   const jets = new BasisJets(problem, shape, lastRow === 0 ? 0 : lastRow <= problem.dimension ? 1 : 2);
   for (const piece of fit.scheme.pieces(chunk.points, shape, true)) {
-    const out = new Float64Array(piece.patch.members.length + problem.basis.count);
+    const out = new Float64Array(piece.patch.members.length + piece.patch.frame.basis.count);
     for (const [i, query] of piece.queries.entries()) {
       jets.evaluate(piece.patch, chunk.points, query);
       if (piece.widened) chunk.widened[query] = 1;
       const functional = (row: number): Float64Array => {
-        jets.weighted(row, piece.weights, i * shape.rows, out);
+        const write = (own: number, to: Float64Array): void => jets.weighted(own, piece.weights, i * shape.rows, to);
+        if (problem.sphere && (row === 1 || row === 2)) alongCompass(chunk, query, row - 1, write, out);
+        else write(row, out);
         return out;
       };
       yield { piece, query, weight: piece.weights?.[i * shape.rows] ?? 1, functional };
@@ -88,6 +112,15 @@ export function* solveForWeights(
   }
 }
 
+/** With the polynomials of a tangent plane, a kernel that needs more than constants is definite on that side only. */
+function requireBound({ kernel }: Problem, frame: Frame, { points, start }: Chunk, query: number): void {
+  if (kernel.order < 2 || facesFrame(frame, points, query)) return;
+  throw new InputError(
+    `Query ${start + query} is over 60 degrees from the points that give its value, too far for a power function of ` +
+      `the ${kernel.name} kernel. Remove it, or take a kernel that needs no polynomial, such as matern3_2.`,
+  );
+}
+
 /** P(x)^2 = phi(0) - [k; p]^T M^-1 [k; p]. A blend's error is at most the blend of the errors, so P blends too. */
 export function* addPowerFunction(fit: Fit, chunk: Chunk, out: Float64Array): Steps {
   const { problem } = fit.plan;
@@ -96,6 +129,7 @@ export function* addPowerFunction(fit: Fit, chunk: Chunk, out: Float64Array): St
     chunk,
     0,
     ({ piece, query, weight }: Term, solution: Float64Array, rightSide: Float64Array): void => {
+      requireBound(problem, piece.patch.frame, chunk, query);
       const square = weight ** 2 * problem.kernel.value(0) - dotAt(rightSide, 0, solution);
       out[query] += Math.sqrt(Math.max(0, square) / kernelGain(problem, piece.patch.frame));
       out[query] += fit.scheme.outline?.addedPower({ sites: piece.patch.members, weights: solution }) ?? 0;

@@ -43,7 +43,7 @@ export function patchFrom(problem: Problem, members: Uint32Array, frame: Frame, 
 export function* solvePatch(problem: Problem, solver: Solver): Steps<Patch> {
   const { columns, values } = problem;
   const { members } = solver;
-  const x = new Float64Array(members.length + problem.basis.count);
+  const x = new Float64Array(members.length + solver.frame.basis.count);
   const coefficients = new Float64Array(x.length * columns);
   for (let c = 0; c < columns; c++) {
     for (let i = 0; i < members.length; i++) x[i] = values[members[i] * columns + c];

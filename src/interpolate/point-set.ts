@@ -40,8 +40,8 @@ export function isUnisolvent(points: Points, degree: number, options: PointSetOp
   if (!Number.isInteger(degree) || degree < -1) refuse('degree', 'a whole number from -1 up', degree);
   const { data, width, rows } = readSet(points, options, 0);
   if (rows < monomialCount(width, degree)) return false;
-  const frame = frameOf(boxAround(data, width), 1);
-  return chooseAnchors(monomials(width, degree), data, sequence(rows), frame) !== undefined;
+  const frame = frameOf(boxAround(data, width), 1, monomials(width, degree));
+  return chooseAnchors(data, sequence(rows), frame) !== undefined;
 }
 
 /** Measures the distance from a place to the nearest point, and remembers the largest that it met. */

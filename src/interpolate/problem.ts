@@ -1,11 +1,14 @@
 import type { Kernel } from '../kernels/kernel.js';
 import type { Monomials } from '../numerics/monomials.js';
 import { boxAround } from './box.js';
+import { nearestOnSphere } from './sphere/places.js';
 
 /** Distinct sites and their data, with coordinates already divided by the scale. */
 export interface Sites {
   readonly count: number;
   readonly dimension: number;
+  /** The points are then in 3-D, on the sphere of `RADIUS`. */
+  readonly sphere: boolean;
   readonly columns: number;
   readonly points: Float64Array;
   readonly values: Float64Array;
@@ -26,9 +29,20 @@ export interface Problem extends Sites {
   readonly kernel: Kernel;
   readonly epsilon: number;
   readonly degree: number;
+  /** The most monomials that a frame takes. */
   readonly basis: Monomials;
   /** See `valueRanges`. */
   readonly ranges: readonly number[];
+}
+
+/** The dimension of the space that the sites fill, which is that of the caller's points. */
+export function ownDimension({ dimension, sphere }: Sites): number {
+  return sphere ? 2 : dimension;
+}
+
+/** The nearest point where the fit has a meaning. */
+export function confined({ sphere }: Sites, point: number[]): number[] {
+  return sphere ? nearestOnSphere(point) : point;
 }
 
 /** For each column, the length against which its errors are judged: its range, or its size if it is constant. */

@@ -26,6 +26,7 @@ const OPTION_NAMES: readonly (keyof InterpolatorOptions)[] = [
   'method',
   'dimension',
   'scale',
+  'sphere',
   'mergeDistance',
   'despike',
   'skipInvalid',
@@ -55,12 +56,14 @@ export function isPositive(value: unknown): value is number {
   return typeof value === 'number' && value > 0 && value < Infinity;
 }
 
-export function readKernel(name: string | undefined, dimension: number): Kernel {
+export function readKernel(name: string | undefined, dimension: number, sphere = false): Kernel {
   const kernel = parseKernel(name ?? 'thin_plate_spline');
-  if (dimension <= kernel.maxDimension) return kernel;
+  const needed = sphere ? 3 : dimension;
+  if (needed <= kernel.maxDimension) return kernel;
+  const space = sphere ? 'the chords of a sphere' : 'the points';
   throw new InputError(
-    `The kernel ${kernel.name} is positive definite up to ${kernel.maxDimension}-D, but the points are ${dimension}-D. ` +
-      `Use wendland:${dimension},1 or another kernel.`,
+    `The kernel ${kernel.name} is positive definite up to ${kernel.maxDimension}-D, but ${space} are ${needed}-D. ` +
+      `Use wendland:${needed},1 or another kernel.`,
   );
 }
 
@@ -119,6 +122,17 @@ function readFlag(name: string, given: boolean | undefined): boolean | undefined
   return given === undefined || typeof given === 'boolean' ? given : refuse(name, 'true or false', given);
 }
 
+function readSphere({ sphere, scale }: InterpolatorOptions, dimension: number): boolean {
+  if (!readFlag('sphere', sphere)) return false;
+  if (dimension !== 2) {
+    throw new InputError(
+      `\`sphere\` takes two coordinates, longitude and latitude, and the points have ${dimension}. Fit each level apart, or drop \`sphere\`.`,
+    );
+  }
+  if (scale) throw new InputError('`scale` stretches the axes of a plane, and `sphere` has none. Drop one of the two.');
+  return true;
+}
+
 /** Whoever chose anything about the fit gets just what they chose, and a curve is always the spline through its data. */
 function defaultDespike(options: InterpolatorOptions, dimension: number): Settings['despike'] {
   const { kernel, epsilon, degree, smoothing, neighbors, method = 'auto' } = options;
@@ -139,7 +153,8 @@ export function readSettings(
   if (mergeDistance !== 'auto' && mergeDistance !== 0 && !isPositive(mergeDistance)) {
     refuse('mergeDistance', 'a number from 0 up or "auto"', mergeDistance);
   }
-  const kernel = readKernel(options.kernel, dimension);
+  const sphere = readSphere(options, dimension);
+  const kernel = readKernel(options.kernel, dimension, sphere);
   const degree = readDegree(options.degree, kernel);
   if (degree >= 0 && !isDefinite({ kernel, degree })) {
     const message =
@@ -156,7 +171,8 @@ export function readSettings(
     smoothing: readSmoothing(smoothing, rows, reporter),
     givenSmoothing: smoothing && typeof smoothing === 'object' ? 'per point' : (smoothing ?? 0),
     neighbors: readNeighbors(options, dimension, degree),
-    scale: readScale(options.scale, dimension),
+    sphere,
+    scale: readScale(options.scale, sphere ? 3 : dimension),
     skipInvalid: readFlag('skipInvalid', options.skipInvalid) ?? false,
     despike: readFlag('despike', options.despike) ?? defaultDespike(options, dimension),
   };

@@ -3,6 +3,7 @@ import { boxAround, diagonal, pickRows, squaredDistance } from './box.js';
 import { firstEqual, groupClosePoints } from './coincidence.js';
 import { counted, listSome, type RowNamer, scaled, type Table } from './input.js';
 import type { RowMap, Sites } from './problem.js';
+import { onSphere, requireLatitudes } from './sphere/places.js';
 import type { InterpolationWarning } from './types.js';
 
 export interface Reporter {
@@ -11,6 +12,8 @@ export interface Reporter {
 }
 
 export interface MergeRules {
+  readonly sphere: boolean;
+  /** One for each coordinate of the sites, of which the sphere has three. */
   readonly scale: readonly number[];
   /** One for each row. */
   readonly smoothing: Float64Array;
@@ -131,7 +134,10 @@ function reportMerges(groups: number[][], points: Table, values: Table, reporter
 }
 
 /** Turns the caller's rows into distinct sites, and reports every row that was skipped or merged. */
-export function gatherSites(points: Table, values: Table, rules: MergeRules, reporter: Reporter): [Sites, RowMap] {
+export function gatherSites(given: Table, values: Table, rules: MergeRules, reporter: Reporter): [Sites, RowMap] {
+  const { sphere } = rules;
+  if (sphere) requireLatitudes(given, reporter.nameRow);
+  const points = sphere ? { ...given, data: onSphere(given.data), width: 3 } : given;
   const dimension = points.width;
   const usable = usableRows(points, values, rules.skipInvalid, reporter);
   const coordinates = scaled(pickRows(points.data, dimension, usable), rules.scale);
@@ -149,5 +155,5 @@ export function gatherSites(points: Table, values: Table, rules: MergeRules, rep
   const rows: RowMap = { site, share, values: values.data.slice() };
   const columns = values.width;
   const merged = { points: pickRows(distinct, dimension, close.leaders), values: siteValues(rows, count, columns) };
-  return [{ count, dimension, columns, smoothing, ...merged }, rows];
+  return [{ count, dimension, sphere, columns, smoothing, ...merged }, rows];
 }

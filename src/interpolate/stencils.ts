@@ -4,6 +4,7 @@ import { isDefinite } from '../kernels/kernel.js';
 import type { Request } from './evaluate.js';
 import type { Fit } from './fit.js';
 import type { Plan } from './methods.js';
+import { RADIUS } from './sphere/places.js';
 
 /** Beyond this, the tiled solver of the patches is faster than one stencil in each SIMD lane. */
 const LARGEST_BATCHED = 128;
@@ -17,7 +18,7 @@ function batchObstacle({ problem, size }: Plan): string | undefined {
 /** The work of a fit by neighbours, if the batched solver can take it. */
 export function localProblem(plan: Plan): LocalProblem | undefined {
   if (plan.method !== 'neighbors' || batchObstacle(plan)) return undefined;
-  const { values, columns, kernel, epsilon, degree, smoothing } = plan.problem;
+  const { values, columns, kernel, epsilon, degree, smoothing, sphere } = plan.problem;
   const smoothed = smoothing.some((amount: number): boolean => amount > 0);
   return {
     tree: plan.tree(),
@@ -28,6 +29,7 @@ export function localProblem(plan: Plan): LocalProblem | undefined {
     epsilon,
     degree,
     smoothing: smoothed ? smoothing : undefined,
+    sphereRadius: sphere ? RADIUS : undefined,
   };
 }
 
@@ -50,9 +52,9 @@ export class BatchedStencils {
     this.solver = new LocalInterpolator(problem, { gpu });
   }
 
-  /** The solver's Laplacian is by our coordinates, which gives the caller's only if all axes have one scale. */
+  /** The solver's Laplacian is by our coordinates, which gives the caller's only on flat axes of one scale. */
   takes({ functional }: Request): boolean {
-    return functional !== 'laplacian' || new Set(this.fit.scale).size === 1;
+    return functional !== 'laplacian' || (new Set(this.fit.scale).size === 1 && !this.fit.plan.problem.sphere);
   }
 
   /** Returns 1 for each query that it could not answer. */

@@ -3,11 +3,12 @@ import { pack, type StoredArray, unpack } from './container.js';
 import { type Fit, problemOn } from './fit.js';
 import type { Frame } from './frame.js';
 import { planFor, restoreScheme } from './methods.js';
-import type { Cover } from './partition/cover.js';
+import type { CoverShape } from './partition/cover.js';
 import { NO_PINS, withPins } from './partition/pins.js';
 import { type Patch, patchFrom } from './patch.js';
 import type { Problem, RowMap } from './problem.js';
 import { siteValues } from './sites.js';
+import { capFrame } from './sphere/cap-frame.js';
 import type { InterpolationWarning, Method } from './types.js';
 import { wholeStencil } from './verdicts.js';
 
@@ -19,8 +20,9 @@ interface Header {
   readonly size: number;
   readonly columns: number;
   readonly scale: readonly number[];
+  readonly sphere?: true;
   readonly smoothing: Fit['smoothing'];
-  readonly cover?: Omit<Cover, 'links'>;
+  readonly cover?: CoverShape;
   readonly warnings: InterpolationWarning[];
 }
 
@@ -31,7 +33,7 @@ function frameNumbers({ epsilon, origin, halfWidth }: Frame): number[] {
 /** The cover and the coefficients are stored, so a loaded fit is the same surface whatever later releases would fit. */
 export function encodeFit({ plan, scheme, rows, scale, smoothing, warnings }: Fit): Uint8Array {
   const { problem, method, size } = plan;
-  const { kernel, epsilon, degree, columns } = problem;
+  const { kernel, epsilon, degree, columns, sphere } = problem;
   const { patches, cover, pins = NO_PINS } = scheme.fitted;
   const shape = cover && { root: cover.root, margin: cover.margin };
   const header: Header = {
@@ -42,24 +44,29 @@ export function encodeFit({ plan, scheme, rows, scale, smoothing, warnings }: Fi
     size,
     columns,
     scale,
+    sphere: sphere || undefined,
     smoothing,
     cover: shape,
     warnings,
   };
-  return pack(header, [
-    ['points', 'f64', [problem.points]],
-    ['smoothing', 'f64', [problem.smoothing]],
-    ['rowSites', 'i32', [rows.site]],
-    ['rowShares', 'f64', [rows.share]],
-    ['rowValues', 'f64', [rows.values]],
-    ['pinPoints', 'f64', [pins.points]],
-    ['pinValues', 'f64', [pins.values]],
-    ['links', 'i32', cover ? [cover.links] : []],
-    ['patchSizes', 'u32', [patches.map((patch: Patch): number => patch.members.length)]],
-    ['members', 'u32', patches.map((patch: Patch): Uint32Array => patch.members)],
-    ['frames', 'f64', patches.map((patch: Patch): number[] => frameNumbers(patch.frame))],
-    ['coefficients', 'f64', patches.map((patch: Patch): Float64Array => patch.coefficients)],
-  ]);
+  return pack(
+    header,
+    [
+      ['points', 'f64', [problem.points]],
+      ['smoothing', 'f64', [problem.smoothing]],
+      ['rowSites', 'i32', [rows.site]],
+      ['rowShares', 'f64', [rows.share]],
+      ['rowValues', 'f64', [rows.values]],
+      ['pinPoints', 'f64', [pins.points]],
+      ['pinValues', 'f64', [pins.values]],
+      ['links', 'i32', cover ? [cover.links] : []],
+      ['patchSizes', 'u32', [patches.map((patch: Patch): number => patch.members.length)]],
+      ['members', 'u32', patches.map((patch: Patch): Uint32Array => patch.members)],
+      ['frames', 'f64', patches.map((patch: Patch): number[] => frameNumbers(patch.frame))],
+      ['coefficients', 'f64', patches.map((patch: Patch): Float64Array => patch.coefficients)],
+    ],
+    sphere ? 2 : 1,
+  );
 }
 
 function decodePatches(problem: Problem, arrays: Map<string, StoredArray>): Patch[] {
@@ -73,16 +80,17 @@ function decodePatches(problem: Problem, arrays: Map<string, StoredArray>): Patc
   const members = reader<Uint32Array>('members');
   const frames = reader<Float64Array>('frames');
   const coefficients = reader<Float64Array>('coefficients');
-  const { dimension, columns, basis } = problem;
+  const { dimension, columns, basis, degree, sphere } = problem;
   return Array.from(arrays.get('patchSizes') as Uint32Array, (size: number): Patch => {
-    const frame = { epsilon: frames(1)[0], origin: [...frames(dimension)], halfWidth: [...frames(dimension)] };
-    return patchFrom(problem, members(size), frame, coefficients((size + basis.count) * columns));
+    const numbers = { epsilon: frames(1)[0], origin: [...frames(dimension)], halfWidth: [...frames(dimension)] };
+    const frame = sphere ? capFrame(numbers, degree) : { ...numbers, basis };
+    return patchFrom(problem, members(size), frame, coefficients((size + frame.basis.count) * columns));
   });
 }
 
 export function decodeFit(bytes: Uint8Array | ArrayBuffer): Fit {
   const [header, arrays] = unpack<Header>(bytes);
-  const { method, columns, scale, smoothing, warnings } = header;
+  const { method, columns, scale, smoothing, warnings, sphere = false } = header;
   const floats = (name: string): Float64Array => arrays.get(name) as Float64Array;
   const rows: RowMap = {
     site: arrays.get('rowSites') as Int32Array,
@@ -92,7 +100,7 @@ export function decodeFit(bytes: Uint8Array | ArrayBuffer): Fit {
   const count = floats('smoothing').length;
   const data = { points: floats('points'), values: siteValues(rows, count, columns), smoothing: floats('smoothing') };
   const model = { kernel: parseKernel(header.kernel), degree: header.degree };
-  const problem = problemOn({ count, dimension: scale.length, columns, ...data }, model, header.epsilon);
+  const problem = problemOn({ count, dimension: scale.length, sphere, columns, ...data }, model, header.epsilon);
 
   const pins = arrays.has('pinPoints') ? { points: floats('pinPoints'), values: floats('pinValues') } : NO_PINS;
   const patches = decodePatches(withPins(problem, pins), arrays);

@@ -32,7 +32,7 @@ export function stencilOn(
   const gain = kernelGain(problem, frame);
   // An anchor's smoothing enters every entry of the reduced matrix, and would drown the kernel if it were large.
   const reluctance = (site: number): number => Math.sqrt(1 + gain * problem.smoothing[site]);
-  const anchors = chooseAnchors(problem.basis, problem.points, members, frame, reluctance);
+  const anchors = chooseAnchors(problem.points, members, frame, reluctance);
   return anchors && { members, frame, anchors };
 }
 
@@ -88,7 +88,7 @@ export class DenseSystem implements Solver {
     const { work: f, anchorColumns } = this;
     const { order, lagrange, coefficients } = this.anchors;
     const size = order.length;
-    const count = this.problem.basis.count;
+    const count = this.frame.basis.count;
     const free = size - count;
     for (let i = 0; i < size; i++) f[i] = x[order[i]];
     // Coefficients on the anchors alone meet P^T c = g; the rest of c lies in the span of Z.
@@ -115,7 +115,7 @@ export class DenseSystem implements Solver {
   *inverseDiagonal(): Steps<Float64Array> {
     const { order, lagrange } = this.anchors;
     const size = order.length;
-    const free = size - this.problem.basis.count;
+    const free = size - this.frame.basis.count;
     const reduced = yield* this.factors.inverseDiagonal();
     const diagonal = new Float64Array(size);
     for (let i = 0; i < free; i++) diagonal[order[i]] = reduced[i];
@@ -133,7 +133,7 @@ export class DenseSystem implements Solver {
     const { problem, frame, matrix, kernel } = this;
     const sites = this.anchors.order.map((position: number): number => this.members[position]);
     const size = sites.length;
-    const free = size - problem.basis.count;
+    const free = size - frame.basis.count;
     const centres = toKernelFrame(frame, problem.points, sites);
     const gain = kernelGain(problem, frame);
     const added = (i: number): number => gain * problem.smoothing[sites[i]] + this.lift;
@@ -143,7 +143,7 @@ export class DenseSystem implements Solver {
     for (const entry of this.anchorColumns) this.largestEntry = Math.max(this.largestEntry, Math.abs(entry));
     for (let i = free; i < size; i++) this.anchorColumns[(i - free) * size + i] += added(i);
 
-    matrix.reset(free, problem.basis.count);
+    matrix.reset(free, frame.basis.count);
     for (let first = 0; first < free; first += ROWS_AT_ONCE) {
       if (first > 0) yield (first / free) ** 2;
       kernel.panels(centres, first, Math.min(first + ROWS_AT_ONCE, free), matrix.data, (row: number): number =>

@@ -58,6 +58,11 @@ export interface InterpolatorOptions extends BackendOptions, CallOptions {
   dimension?: number;
   /** One length for each axis, by which that coordinate is divided before distances are taken. */
   scale?: ArrayLike<number>;
+  /**
+   * Points are longitude and latitude in degrees, and distances are chords of the globe. Lengths, as in `epsilon`,
+   * `mergeDistance` and derivatives, are then degrees of arc. Default false.
+   */
+  sphere?: boolean;
   /** Sites this close, after `scale`, become one. 0 merges exact repeats only; `auto` also all but exact ones. */
   mergeDistance?: number | 'auto';
   /**
@@ -85,6 +90,7 @@ export interface InterpolatorInfo {
   readonly smoothing: number | 'per point';
   readonly neighbors: number | undefined;
   readonly dimension: number;
+  readonly sphere: boolean;
   readonly columns: number;
   /** Input rows, and the sites left after skipping and merging. */
   readonly rows: number;
@@ -108,7 +114,7 @@ export interface SparseMatrix {
   readonly data: Float64Array;
 }
 
-/** What is taken of the interpolant; `derivative` is the first, along that axis. */
+/** What is taken of the interpolant; `derivative` is the first, along that axis: on the sphere, 0 east and 1 north. */
 export type Operator = 'value' | 'laplacian' | { readonly derivative: number };
 
 export interface LeaveOneOut {
@@ -124,7 +130,10 @@ export interface Interpolator {
   readonly warnings: readonly InterpolationWarning[];
   /** Column c at query i is at i * columns + c. */
   evaluate(queries: Points, options?: CallOptions): Promise<Float64Array>;
-  /** The derivative of column c along axis a at query i is at (i * columns + c) * dimension + a. */
+  /**
+   * The derivative of column c along axis a at query i is at (i * columns + c) * dimension + a. On the sphere the axes
+   * are east and north, and the unit of both is a degree of arc.
+   */
   gradient(queries: Points, options?: CallOptions): Promise<Float64Array>;
   /** Laid out as `evaluate`. */
   laplacian(queries: Points, options?: CallOptions): Promise<Float64Array>;

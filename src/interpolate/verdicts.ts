@@ -6,6 +6,7 @@ import { counted, listSome } from './input.js';
 import { type Misfit, TOLERATED_MISFIT } from './patch.js';
 import type { Problem, RowMap, Sites } from './problem.js';
 import type { Reporter } from './sites.js';
+import { capAround } from './sphere/cap-frame.js';
 import { type Stencil, stencilOn } from './system.js';
 import { isStout } from './widen.js';
 
@@ -27,11 +28,14 @@ function lowerDegree({ kernel, degree }: Model): string {
   return degree >= kernel.order ? 'lower `degree`' : 'take a kernel that needs a lower degree, such as linear';
 }
 
-export function requireEnoughSites({ count, dimension }: Sites, model: Model): void {
-  const needed = monomialCount(dimension, model.degree);
+export function requireEnoughSites(sites: Sites, model: Model): void {
+  const { count, dimension, sphere, points } = sites;
+  const needed = sphere
+    ? capAround(points, sequence(count), model.degree).basis.count
+    : monomialCount(dimension, model.degree);
   if (count >= needed) return;
   throw new InputError(
-    `Too few points: degree ${model.degree} in ${dimension}-D needs at least ${needed} distinct ones, and the data ` +
+    `Too few points: degree ${model.degree} ${sphere ? 'on the sphere' : `in ${dimension}-D`} needs at least ${needed} distinct ones, and the data ` +
       `has ${count}. Add points, or ${lowerDegree(model)}.`,
   );
 }
@@ -43,6 +47,15 @@ export function wholeStencil(problem: Problem, frame?: Frame): Stencil {
   const whole = stencilOn(problem, members, frame);
   if (whole) return whole;
   const lower = lowerDegree(problem);
+  if (problem.sphere) {
+    const shape =
+      degree > 1 && stencilOn(linear(problem), members)
+        ? `one curve of degree ${degree}, such as a few parallels or meridians`
+        : 'one circle of the sphere, such as a parallel or a meridian';
+    throw new InputError(
+      `All ${count} points lie on ${shape}, so they do not determine a polynomial of degree ${degree}. Add points off it, or ${lower}.`,
+    );
+  }
   if (!stencilOn(linear(problem), members)) {
     throw new InputError(
       `All ${count} points lie on ${flatShape(dimension)} (they are ${dimension === 2 ? 'collinear' : 'degenerate'}), ` +
@@ -57,9 +70,10 @@ export function wholeStencil(problem: Problem, frame?: Frame): Stencil {
 
 export function warnIfThin(problem: Problem, whole: Stencil, reporter: Reporter): void {
   if (problem.degree < 1 || isStout(problem, whole)) return;
-  const message =
-    `The points all but lie on ${flatShape(problem.dimension)} or curve, so values off it are unreliable. ` +
-    'If the axes have different units, pass `scale`.';
+  const message = problem.sphere
+    ? `The points all but lie on one circle or curve of the sphere, so values off it are unreliable. Add points off it, or ${lowerDegree(problem)}.`
+    : `The points all but lie on ${flatShape(problem.dimension)} or curve, so values off it are unreliable. ` +
+      'If the axes have different units, pass `scale`.';
   reporter.warn({ code: 'ill-conditioned', rows: [], message });
 }
 

@@ -2,7 +2,7 @@ import { RunError } from '../errors.js';
 import { evaluateMonomials } from '../numerics/monomials.js';
 import { ClusterTree } from './cluster-tree.js';
 import { toPolynomialFrame } from './frame.js';
-import type { Problem } from './problem.js';
+import { confined, type Problem } from './problem.js';
 import { type Stencil, stencilOn } from './system.js';
 
 /** Sites on a line of relative width w magnify errors across it by about 1 / w. This much is too much. */
@@ -14,10 +14,11 @@ const MOST_ADDED = 256;
  * would give at that distance. It is large only for a point off a thin stencil, not for one that is merely far away.
  */
 export function magnification(
-  { basis, degree, dimension }: Problem,
+  { degree, dimension }: Problem,
   { frame, anchors }: Stencil,
   point: Float64Array,
 ): number {
+  const { basis } = frame;
   const local = new Float64Array(dimension);
   const terms = new Float64Array(basis.count);
   toPolynomialFrame(frame, point, 0, local);
@@ -43,10 +44,15 @@ export function holdsAt(problem: Problem, stencil: Stencil, point: Float64Array)
 
 /** Whether the stencil holds on every side, one radius out. */
 export function isStout(problem: Problem, stencil: Stencil): boolean {
-  const { origin, halfWidth } = stencil.frame;
+  const { origin, halfWidth, axes } = stencil.frame;
   const radius = Math.max(...halfWidth);
-  return origin.every((x: number, a: number): boolean =>
-    holdsAt(problem, stencil, Float64Array.from(origin.with(a, x + radius))),
+  const probes = axes
+    ? axes.map((axis: readonly number[]): number[] =>
+        origin.map((x: number, a: number): number => x + radius * axis[a]),
+      )
+    : origin.map((x: number, a: number): number[] => origin.with(a, x + radius));
+  return probes.every((probe: number[]): boolean =>
+    holdsAt(problem, stencil, Float64Array.from(confined(problem, probe))),
   );
 }
 
@@ -85,8 +91,12 @@ export class Widener {
   /** The anchors of the whole data set make any stencil unisolvent. */
   private anchored(members: Uint32Array, fallback: Stencil | undefined): Stencil {
     const { order } = this.whole.anchors;
-    const anchors = order.subarray(order.length - this.problem.basis.count);
-    const stencil = stencilOn(this.problem, Uint32Array.from(new Set([...members, ...anchors])));
+    const anchors = order.subarray(order.length - this.whole.frame.basis.count);
+    const all = Uint32Array.from(new Set([...members, ...anchors]));
+    // On the sphere, a part of the sites may ask for more polynomials than the whole did.
+    const stencil =
+      stencilOn(this.problem, all) ??
+      (this.problem.sphere ? stencilOn(this.problem, all, this.whole.frame) : undefined);
     // If all the data lies in a thin strip, reaching its far ends gains nothing.
     const chosen = stencil && isStout(this.problem, stencil) ? stencil : (fallback ?? stencil);
     if (!chosen) throw new RunError('The points only just determine the polynomial. Lower `degree`.');

@@ -41,7 +41,7 @@ describe('a saved fit', () => {
     for (const [given, pattern] of [
       [bytes.with(2000, bytes[2000] ^ 1), /damaged/],
       [bytes.subarray(0, bytes.length - 8), /cut short/],
-      [bytes.with(4, 2), /format 2.*Update/],
+      [bytes.with(4, 3), /format 3.*Update/],
       [new TextEncoder().encode('x,y,z\n1,2,3\n4,5,6\n'), /not a saved fit/],
       ['fit.bin', /not a saved fit/],
     ]) {

@@ -1,9 +1,10 @@
+import { dot } from '../../numerics/expressions.js';
 import type { Index, Machine } from '../../numerics/machine.js';
 import { FunctionBuilder } from '../../numerics/wasm/function-builder.js';
 import { type Code, f64x2, i32 } from '../../numerics/wasm/instructions.js';
 import { type Lanes, SimdMachine } from '../../numerics/wasm/simd-machine.js';
 import { componentCount, type StencilKind } from '../stencil.js';
-import { StencilProgram } from '../stencil-program.js';
+import { type StencilInput, StencilProgram } from '../stencil-program.js';
 
 /**
  * Pairs of stencils solved in step. The code keeps its loops: unrolled, it spills and outgrows the instruction cache,
@@ -25,7 +26,8 @@ export interface WasmStencilKind extends StencilKind {
 /**
  * A function (input, output, scratch, epsilon) that solves `lanes` stencils. Each node in the input is its offset from
  * the query, its values and, if smoothed, its smoothing. Each stencil's output is its `measure`, which is infinite
- * or NaN if the system is singular, and then the components of each column's result.
+ * or NaN if the system is singular, and then the components of each column's result. For a `tangent` kind, the
+ * query's own position follows the last node.
  */
 export interface WasmStencilSolver {
   readonly builder: FunctionBuilder;
@@ -42,7 +44,7 @@ export function wasmStencilSolver(kind: WasmStencilKind): WasmStencilSolver {
   const [input, output, scratch, epsilon] = builder.parameters;
   const machine = new SimdMachine(builder, scratch, WIDTH);
   const nodeBytes = 8 * (dimension + columns + Number(kind.smoothed));
-  const inputBytes = kind.size * nodeBytes;
+  const inputBytes = kind.size * nodeBytes + (kind.tangent ? 8 * dimension : 0);
   const outputBytes = 8 * (1 + columns * componentCount(kind));
 
   const read = (base: Code, j: Index, field: number): Lanes => {
@@ -64,6 +66,12 @@ export function wasmStencilSolver(kind: WasmStencilKind): WasmStencilSolver {
     epsilon: machine.gather((): Code => f64x2.splat(epsilon)),
     leastSquare: 1e-300,
     smoothing: kind.smoothed ? (j: Index): Lanes => read(input, j, dimension + columns) : undefined,
+    sphere: kind.tangent
+      ? sphereThrough(
+          machine,
+          [0, 1, 2].map((axis: number): Lanes => read(input, kind.size, axis)),
+        )
+      : undefined,
   });
   const measure = kind.measure === 'amplification' ? program.amplification : program.magnification();
   write(output, 0, machine.divide(measure, isRegular(machine, program)));
@@ -77,6 +85,11 @@ export function wasmStencilSolver(kind: WasmStencilKind): WasmStencilSolver {
   else builder.loop(0, columns, applyTo);
 
   return { builder, lanes: 2 * WIDTH, nodeBytes, inputBytes, outputBytes, scratchBytes: machine.scratchBytes };
+}
+
+function sphereThrough(m: Machine<Lanes>, point: readonly Lanes[]): StencilInput<Lanes>['sphere'] {
+  const curvature = m.divide(m.constant(1), m.sqrt(dot(m, point, point)));
+  return { curvature, normal: point.map((x: Lanes): Lanes => m.multiply(x, curvature)) };
 }
 
 /** 1 if both pivots are large enough, and 0 if not. */

@@ -13,7 +13,7 @@ const MOST_CACHED = 32;
 const modules = new Map<string, WebAssembly.Module>();
 
 function moduleFor(kind: SumKind): WebAssembly.Module {
-  const key = `${kind.kernel.name} ${kind.dimension} ${kind.columns} ${kind.order}`;
+  const key = `${kind.kernel.name} ${kind.dimension} ${kind.columns} ${kind.order} ${kind.sphere}`;
   if (!modules.has(key) && modules.size >= MOST_CACHED) modules.clear();
   const module = modules.get(key) ?? compileModule({ sum: sumFunction(kind), pack: packFunction() }, canShareMemory);
   modules.set(key, module);

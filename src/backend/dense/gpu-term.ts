@@ -42,9 +42,11 @@ export function termSource(kind: SumKind): string {
     w.multiply(bend, blur),
     w.multiply(times(w, THIRD_DERIVATIVE ** 2, bend), w.divide(blur, apart)),
   ].slice(0, order + 1);
-  const pairs = parts.map(
-    (part: string, p: number): string => `vec2f(${part}, ${variances[Math.ceil(p / dimension)]})`,
-  );
+  const pairs = parts.map((part: string, p: number): string => {
+    const variance = variances[Math.ceil(p / dimension)];
+    // On a sphere, this part is a second derivative times the squared distance.
+    return `vec2f(${part}, ${kind.sphere && p === dimension + 2 ? w.multiply(variance, square(apart)) : variance})`;
+  });
   w.statement(`return array(${pairs.join(', ')});`);
 
   return `// Coordinates are whole numbers, so that their differences are exact wherever the points lie.

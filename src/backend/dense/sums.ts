@@ -1,6 +1,6 @@
 import type { Kernel } from '../../kernels/kernel.js';
 import type { Arithmetic } from '../../numerics/arithmetic.js';
-import { awayFromZero } from '../../numerics/expressions.js';
+import { awayFromZero, times } from '../../numerics/expressions.js';
 
 export interface SumKind {
   readonly kernel: Kernel;
@@ -8,6 +8,8 @@ export interface SumKind {
   readonly columns: number;
   /** The highest derivative to take. */
   readonly order: number;
+  /** The points lie on a sphere. The three second derivatives then give way to A, B and 0: its Laplacian is A + B / R^2. */
+  readonly sphere?: boolean;
 }
 
 /** A sum has these parts: the value, then the first derivative along each axis, then the second along each. */
@@ -41,14 +43,21 @@ export interface KernelSums {
   dispose(): void;
 }
 
-/** With t = |y| and s = t^2: d phi/dy_a = y_a phi'/t, and d2 phi/dy_a2 = phi'/t + (y_a^2 / s) (phi'' - phi'/t). */
-export function expressParts<T>(math: Arithmetic<T>, { kernel, order }: SumKind, y: readonly T[], s: T): T[] {
+/**
+ * With t = |y| and s = t^2: d phi/dy_a = y_a phi'/t, and d2 phi/dy_a2 = phi'/t + (y_a^2 / s) (phi'' - phi'/t).
+ * On a sphere of radius R the Laplacian is phi'' + phi'/t - s (phi'' + 3 phi'/t) / (4 R^2).
+ */
+export function expressParts<T>(math: Arithmetic<T>, { kernel, order, sphere }: SumKind, y: readonly T[], s: T): T[] {
   const value = kernel.express(math, s);
   if (order === 0) return [value];
   const slope = kernel.expressSlope(math, s);
   const first = y.map((offset: T): T => math.multiply(offset, slope));
   if (order === 1) return [value, ...first];
   const bend = math.subtract(kernel.expressCurvature(math, s), slope);
+  if (sphere) {
+    const curved = math.multiply(times(math, -1, s), math.add(slope, times(math, 0.25, bend)));
+    return [value, ...first, math.add(bend, times(math, 2, slope)), curved, math.constant(0)];
+  }
   const inverse = math.divide(math.constant(1), awayFromZero(math, s));
   const second = y.map((offset: T): T => {
     return math.add(slope, math.multiply(math.multiply(math.multiply(offset, offset), inverse), bend));

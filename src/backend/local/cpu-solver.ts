@@ -1,5 +1,5 @@
 import { FunctionBuilder, type Local } from '../../numerics/wasm/function-builder.js';
-import { i32 } from '../../numerics/wasm/instructions.js';
+import { f64, i32 } from '../../numerics/wasm/instructions.js';
 import { compileModule, MemoryLayout } from '../../numerics/wasm/module.js';
 import { ParallelProgram } from '../cpu/parallel-program.js';
 import { type WasmStencilKind, wasmStencilSolver } from '../cpu/stencil-wasm.js';
@@ -52,7 +52,10 @@ function compile(kind: WasmStencilKind): TileCode {
     const left = tile.integer(i32.subtract(count, first));
     tile.loop(0, i32.select(i32.less(left, lanes), left, lanes), (lane: Local): void => {
       const query = entry(queriesAt, tile.integer(i32.add(first, lane)), 8 * dimension);
-      tile.call(SEARCH, query, entry(stencilsAt, lane, inputBytes), i32.add(slot, stateAt));
+      const stencil = entry(stencilsAt, lane, inputBytes);
+      tile.call(SEARCH, query, stencil, i32.add(slot, stateAt));
+      for (let a = 0; kind.tangent && a < dimension; a++)
+        tile.emit(f64.store(stencil, f64.load(query, 8 * a), size * solver.nodeBytes + 8 * a));
     });
     tile.call(
       SOLVE,

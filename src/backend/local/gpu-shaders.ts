@@ -105,11 +105,13 @@ export function solveShader(kind: StencilKind, columns: number, smoothed: boolea
     w.define(`f32(${point}.${'xyz'[axis]} - ${origin}.${'xyz'[axis]})`);
   const origin = siteOf(0);
   const point = w.define('queries[query]');
+  const normal = (axis: string): string => w.define(`tile.outward.${axis} + tile.curvature * f32(${origin}.${axis})`);
   const program = new StencilProgram(machine, kind, {
     coordinate: (j: Index, axis: number): string => offset(siteOf(j), axis),
     query: Array.from({ length: kind.dimension }, (_: unknown, axis: number): string => offset(point, axis)),
     epsilon: 'tile.epsilon',
     smoothing: smoothed ? (j: Index): string => w.define(`smoothing[${slotOf(j)}]`) : undefined,
+    sphere: kind.tangent ? { normal: [...'xyz'].map(normal), curvature: 'tile.curvature' } : undefined,
   });
   // Half of f64's limit, so that whatever f64 would refuse reaches it.
   const limit = wgslNumber(MAX_MAGNIFICATION[kind.functional] / 2);

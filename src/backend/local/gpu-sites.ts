@@ -47,7 +47,8 @@ export class GpuSites {
   readonly boxes: GPUTexture;
   readonly values?: GPUBuffer;
   readonly smoothing?: GPUBuffer;
-  private readonly centre: Float64Array;
+  /** The point that the shaders call the origin. */
+  readonly centre: Float64Array;
 
   constructor(gpu: Gpu, problem: LocalProblem) {
     const { tree, smoothing } = problem;

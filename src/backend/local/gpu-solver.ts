@@ -102,7 +102,7 @@ export class GpuTileSolver implements TileSolver {
     const perQuery = (count: number): GPUBuffer => gpu.storage(4 * count * capacity);
     this.buffers = {
       capacity,
-      parameters: gpu.uniform(32),
+      parameters: gpu.uniform(48),
       queries: perQuery(words),
       neighbors: perQuery(4 * Math.ceil(problem.size / 4)),
       trusted: perQuery(1),
@@ -114,14 +114,19 @@ export class GpuTileSolver implements TileSolver {
 
   /** The struct Tile of the shaders. */
   private parameters(count: number, stride: number): Uint32Array {
-    const { problem, unit, scales } = this.sites;
-    const { tree } = problem;
+    const { problem, unit, scales, centre } = this.sites;
+    const { tree, sphereRadius } = problem;
     const range = Math.min(
       ...scales.map((scale: ColumnScale): number => (scale.unit > 0 ? scale.range / scale.unit : UNITS)),
     );
-    const words = Uint32Array.of(count, stride, tree.count, tree.leafCount, tree.firstLeaf, 0, 0);
+    const words = Uint32Array.of(count, stride, tree.count, tree.leafCount, tree.firstLeaf, 0, 0, 0, 0, 0, 0, 0);
     const tolerance = (TOLERANCE * range) / UNITS ** DERIVATIVE_ORDER[this.functional];
     new Float32Array(words.buffer).set([problem.epsilon * unit, tolerance], 5);
+    if (sphereRadius)
+      new Float32Array(words.buffer).set(
+        [unit, ...centre].map((x: number): number => x / sphereRadius),
+        7,
+      );
     return words;
   }
 

@@ -16,6 +16,8 @@ export interface LocalProblem {
   readonly size: number;
   /** One value for each site. */
   readonly smoothing?: Float64Array;
+  /** Of the sphere about the origin on which all sites and queries lie, if they do. Its Laplacian cannot be had here. */
+  readonly sphereRadius?: number;
 }
 
 /** A run of queries that lie near each other, answered. */
@@ -43,6 +45,16 @@ export interface TileSolver {
  */
 export const MAX_MAGNIFICATION: Readonly<Record<Functional, number>> = { value: 300, gradient: 3e3, laplacian: 1e5 };
 
-export function stencilKind({ kernel, degree, size, tree }: LocalProblem, functional: Functional): StencilKind {
-  return { kernel, degree, size, dimension: tree.dimension, functional };
+export function stencilKind(
+  { kernel, degree, size, tree, sphereRadius }: LocalProblem,
+  functional: Functional,
+): StencilKind {
+  return {
+    kernel,
+    degree,
+    size,
+    dimension: tree.dimension,
+    functional,
+    tangent: sphereRadius !== undefined && degree > 0,
+  };
 }

@@ -71,12 +71,13 @@ export class SparseSystem implements Solver {
     this.frame = whole.frame;
     this.rowOf = new Uint32Array(problem.count);
     for (let row = 0; row < problem.count; row++) this.rowOf[tree.order[row]] = row;
-    this.polynomials = monomialColumns(problem.basis, problem.points, tree.order, whole.frame);
+    this.polynomials = monomialColumns(problem.points, tree.order, whole.frame);
   }
 
   /** `reach` is about how many sites a kernel's support holds. */
   *factor(reach: number): Steps {
-    const { count, basis } = this.problem;
+    const { count } = this.problem;
+    const { basis } = this.frame;
     this.matrix = yield* partOf(this.assemble(reach), 0, 0.25);
     this.preconditioner = yield* partOf(this.approximateInverse(), 0.25, 0.5);
     const schur = new Float64Array(basis.count ** 2);

@@ -1,4 +1,6 @@
 import type { JetShape } from '../jets.js';
+import { JET_ROWS } from '../sphere/monomial-jets.js';
+import { RADIUS } from '../sphere/places.js';
 import type { Cell, Cover } from './cover.js';
 
 /**
@@ -36,6 +38,27 @@ function cellWeights(cover: Cover, cell: Cell, points: Float64Array, { rows, sca
   return jets;
 }
 
+/**
+ * Turns the jets of a cell's bumps into those on the sphere. With n the normal, the gradient loses its part w_n along n,
+ * and the Laplacian loses w_nn + 2 w_n / R.
+ */
+function restrictToSphere(cover: Cover, cell: Cell, points: Float64Array, jets: Float64Array): void {
+  const factor = new Float64Array(3);
+  for (let i = 0, at = 0; i < cell.inside.length; i++, at += JET_ROWS) {
+    const from = 3 * cell.inside[i];
+    let [value, first, second] = [1, 0, 0];
+    for (let a = 0; a < 3; a++) {
+      const normal = points[from + a] / RADIUS;
+      bump(cover, cell, a, points[from + a], factor);
+      second = second * factor[0] + normal * (2 * first * factor[1] + value * normal * factor[2]);
+      first = first * factor[0] + value * normal * factor[1];
+      value *= factor[0];
+    }
+    for (let a = 0; a < 3; a++) jets[at + 1 + a] -= (first * points[from + a]) / RADIUS;
+    jets[at + 4] -= second + (2 * first) / RADIUS;
+  }
+}
+
 /** Turns the jet of u into that of w = u / total, by the product rule on u = w total. */
 function divide(jets: Float64Array, at: number, totals: Float64Array, from: number, rows: number): void {
   jets[at] /= totals[from];
@@ -54,10 +77,12 @@ export function blendWeights(
   cells: readonly Cell[],
   points: Float64Array,
   shape: JetShape,
+  sphere: boolean,
 ): Float64Array[] {
   const { rows } = shape;
   const totals = new Float64Array((points.length / shape.scale.length) * rows);
   const weights = cells.map((cell: Cell): Float64Array => cellWeights(cover, cell, points, shape));
+  if (sphere && rows > 1) for (const [c, cell] of cells.entries()) restrictToSphere(cover, cell, points, weights[c]);
   cells.forEach(({ inside }: Cell, c: number): void => {
     for (let i = 0; i < inside.length; i++) {
       for (let r = 0; r < rows; r++) totals[inside[i] * rows + r] += weights[c][i * rows + r];

@@ -21,18 +21,33 @@ export interface Cell {
   readonly inside: Uint32Array;
 }
 
+/** All of a cover but its cells. */
+export type CoverShape = Omit<Cover, 'links'>;
+
+/** From where to where a cell has weight along one axis. */
+function reachAlong({ root, margin }: CoverShape, { low, high }: Box, axis: number): [number, number] {
+  const reach = margin * (high[axis] - low[axis]);
+  return [
+    low[axis] === root.low[axis] ? -Infinity : low[axis] - reach,
+    high[axis] === root.high[axis] ? Infinity : high[axis] + reach,
+  ];
+}
+
+/** Whether a cell has weight anywhere on the sphere of this radius about the origin. */
+export function reachesSphere(cover: CoverShape, box: Box, radius: number): boolean {
+  let [nearest, farthest] = [0, 0];
+  for (const axis of box.low.keys()) {
+    const [low, high] = reachAlong(cover, box, axis);
+    nearest += Math.max(low, -high, 0) ** 2;
+    farthest += Math.max(-low, high) ** 2;
+  }
+  return nearest <= radius ** 2 && radius ** 2 <= farthest;
+}
+
 /** Moves to the front the points that the cell reaches along one axis, and returns them. */
-function withinReach(
-  cover: Omit<Cover, 'links'>,
-  box: Box,
-  axis: number,
-  points: Float64Array,
-  list: Uint32Array,
-): Uint32Array {
+function withinReach(cover: CoverShape, box: Box, axis: number, points: Float64Array, list: Uint32Array): Uint32Array {
   const dimension = box.low.length;
-  const reach = cover.margin * (box.high[axis] - box.low[axis]);
-  const low = box.low[axis] === cover.root.low[axis] ? -Infinity : box.low[axis] - reach;
-  const high = box.high[axis] === cover.root.high[axis] ? Infinity : box.high[axis] + reach;
+  const [low, high] = reachAlong(cover, box, axis);
   let count = 0;
   for (let i = 0; i < list.length; i++) {
     const point = list[i];
@@ -56,7 +71,7 @@ function rootCell(points: Float64Array, dimension: number): Box {
 export function buildCover(
   points: Float64Array,
   dimension: number,
-  tooLarge: (cell: Cell) => boolean,
+  tooLarge: (cell: Cell, shape: CoverShape) => boolean,
 ): [Cover, Cell[]] {
   // A point lies in (1 + 2 margin)^dimension cells; hold that to 4.
   const shape = { root: rootCell(points, dimension), margin: Math.min(0.4, (4 ** (1 / dimension) - 1) / 2) };
@@ -66,7 +81,7 @@ export function buildCover(
     const node = links.push(-1 - cells.length) - 1;
     const [lower, upper] = halves(box, axis);
     const atResolution = lower.high[axis] === box.low[axis] || lower.high[axis] === box.high[axis];
-    if (atResolution || !tooLarge({ patch: cells.length, box, inside })) {
+    if (atResolution || !tooLarge({ patch: cells.length, box, inside }, shape)) {
       cells.push({ patch: cells.length, box, inside: inside.slice() });
       return;
     }

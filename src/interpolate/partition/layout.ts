@@ -2,10 +2,11 @@ import type { KdTree } from '../../geometry/kd-tree.js';
 import type { Steps } from '../../numerics/steps.js';
 import { boxAround, diagonal, middle, sequence, sides, squaredDistance } from '../box.js';
 import { evaluatePatch, fitPatch } from '../patch.js';
-import type { Problem } from '../problem.js';
+import { confined, ownDimension, type Problem } from '../problem.js';
+import { RADIUS } from '../sphere/places.js';
 import { DenseSystem, type Stencil } from '../system.js';
 import { Widener } from '../widen.js';
-import { buildCover, type Cell, SHARED_PATCH } from './cover.js';
+import { buildCover, type Cell, type CoverShape, reachesSphere, SHARED_PATCH } from './cover.js';
 import { layOutLine } from './line-layout.js';
 import type { Layout } from './partition.js';
 import { clearance, NO_PINS, type Pins, pinPlaces, withPins } from './pins.js';
@@ -36,7 +37,7 @@ function farthestFirst({ points, dimension }: Problem, candidates: Uint32Array, 
 
 function* pinsFor(problem: Problem, tree: KdTree, outline: Stencil, spacing: number): Steps<Pins> {
   // An outline that is hardly coarser than the data would put pins in ordinary holes. Past 2-D they are too many.
-  if (problem.dimension > 2 || problem.count < 8 * outline.members.length) return NO_PINS;
+  if (ownDimension(problem) > 2 || problem.count < 8 * outline.members.length) return NO_PINS;
   const points = pinPlaces(problem, tree, spacing);
   if (points.length === 0) return NO_PINS;
   const patch = yield* fitPatch(new DenseSystem(problem), outline);
@@ -58,7 +59,7 @@ export function* layOut(problem: Problem, whole: Stencil, tree: KdTree, size: nu
   let widener = new Widener(problem, whole);
   const sampled = Math.min(count - 1, Math.max(Math.min(OUTLINE_SITES, count >> 2), size, 2 * basis.count));
   const [sample, spacing] = farthestFirst(problem, widener.clusters.sample(8 * sampled), sampled);
-  const outline = widener.around(sample, middle(boxAround(points, dimension)), sampled);
+  const outline = widener.around(sample, confined(problem, middle(boxAround(points, dimension))), sampled);
   yield 0;
   const pins = yield* pinsFor(problem, tree, outline, spacing);
   const pinned = withPins(problem, pins);
@@ -67,20 +68,22 @@ export function* layOut(problem: Problem, whole: Stencil, tree: KdTree, size: nu
   // Past 3-D, any sample leaves wide gaps everywhere.
   const gap = dimension <= 3 ? spacing : Infinity;
   const width = ({ box }: Cell): number => Math.max(...sides(box));
-  const isShared = (cell: Cell): boolean => {
-    if (cell.inside.length === 0) return width(cell) > gap / 2;
+  const isShared = (cell: Cell, shape: CoverShape): boolean => {
+    // No query can come to a cell that misses the sphere, so it needs no patch of its own.
+    if (cell.inside.length === 0)
+      return width(cell) > gap / 2 || (problem.sphere && !reachesSphere(shape, cell.box, RADIUS));
     const pinsOnly = cell.inside.every((site: number): boolean => site >= count);
-    return pinsOnly && clearance(tree, cell.box) > gap + diagonal(cell.box);
+    return pinsOnly && clearance(tree, middle(cell.box)) > gap + diagonal(cell.box);
   };
-  const tooLarge = (cell: Cell): boolean =>
-    (cell.inside.length > Math.ceil(INNER_SHARE * size) || width(cell) > 2 * gap) && !isShared(cell);
+  const tooLarge = (cell: Cell, shape: CoverShape): boolean =>
+    (cell.inside.length > Math.ceil(INNER_SHARE * size) || width(cell) > 2 * gap) && !isShared(cell, shape);
   const [cover, cells] = buildCover(pinned.points, dimension, tooLarge);
 
   const stencils = [(): Stencil => outline];
   const patches = cells.map((cell: Cell): number =>
-    isShared(cell)
+    isShared(cell, cover)
       ? SHARED_PATCH
-      : stencils.push((): Stencil => widener.around(cell.inside, middle(cell.box), size)) - 1,
+      : stencils.push((): Stencil => widener.around(cell.inside, confined(problem, middle(cell.box)), size)) - 1,
   );
   const links = cover.links.map((link: number): number => (link < 0 ? -1 - patches[-1 - link] : link));
   return { cover: { ...cover, links }, pins, stencils };

@@ -60,7 +60,7 @@ export class OutlineWeights {
       runToEnd(factorOrRefuse(this.system, stencilOn(problem, outline.members, outline.frame) as Stencil));
     }
     const jets = new BasisJets(problem, { rows: 1, scale: [] }, 0);
-    const basis = new Float64Array(outline.members.length + problem.basis.count);
+    const basis = new Float64Array(outline.members.length + outline.frame.basis.count);
     jets.evaluate(outline, problem.points, site);
     jets.weighted(0, undefined, 0, basis);
     const weights = basis.slice();

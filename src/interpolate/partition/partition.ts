@@ -78,7 +78,7 @@ export class PartitionScheme implements Scheme {
   pieces(queries: Float64Array, shape: JetShape): Piece[] {
     const { cover, patches } = this.fitted;
     const cells = cellsOver(cover, queries);
-    const weights = blendWeights(cover, cells, queries, shape);
+    const weights = blendWeights(cover, cells, queries, shape, this.problem.sphere);
     const own: WeightedPiece[] = [];
     const shared: WeightedPiece[] = [];
     for (const [c, { patch, inside }] of cells.entries()) {

@@ -1,0 +1,17 @@
+import { dot } from '../numerics/expressions.js';
+import type { Machine } from '../numerics/machine.js';
+
+/** Two unit vectors at right angles to `outward` and to each other, without a branch (Duff and others, 2017). */
+export function tangentAxes<T>(m: Machine<T>, outward: readonly T[]): T[][] {
+  const one = m.constant(1);
+  const negated = (value: T): T => m.subtract(m.constant(0), value);
+  const inverse = m.divide(one, m.sqrt(dot(m, outward, outward)));
+  const [x, y, z] = outward.map((part: T): T => m.multiply(part, inverse));
+  const sign = m.withSign(one, z);
+  const a = m.divide(m.constant(-1), m.add(sign, z));
+  const [xa, ya, signedX] = [m.multiply(x, a), m.multiply(y, a), m.multiply(sign, x)];
+  return [
+    [m.add(one, m.multiply(signedX, xa)), m.multiply(signedX, ya), negated(signedX)],
+    [m.multiply(x, ya), m.add(sign, m.multiply(y, ya)), negated(y)],
+  ];
+}
