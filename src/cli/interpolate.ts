@@ -31,7 +31,11 @@ function addResultOptions(command: Command): void {
   command
     .addOption(new Option('--at <table>', 'evaluate at the points of this table').conflicts(['grid', 'bounds']))
     .option('--grid <NXxNY>', 'evaluate on a grid, with one count for each coordinate', counts)
-    .option('--bounds <x0,x1,y0,y1>', "the grid's first and last points (default: the data's)", intervals)
+    .option(
+      '--bounds <x0,x1,y0,y1>',
+      "the grid's first and last points (default: the data's, or the globe's)",
+      intervals,
+    )
     .option('--out <file>', 'a .csv, .nc or .png file (default: CSV on standard output)')
     .option('--gradient', 'add the first derivatives')
     .option('--laplacian', 'add the Laplacian')
@@ -65,6 +69,8 @@ function addFitOptions(command: Command): void {
     .option('--neighbors <number>', 'use only this many nearest points for each result', number)
     .addOption(new Option('--method <name>', 'auto goes by the size of the data').choices(methods))
     .option('--scale <lengths|geographic>', 'divide each coordinate by its length, or even out degrees', scale)
+    .option('--sphere', 'fit degrees on the globe (default: if they go round it or reach a pole)')
+    .option('--no-sphere', 'fit them as a plane')
     .option('--merge-distance <number|auto>', 'average sites this close together', numberOrAuto)
     .option('--despike', 'smooth where close sites disagree (default: for maps, and for bad spikes in a default fit)')
     .option('--no-despike', 'never do that')

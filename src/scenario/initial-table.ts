@@ -1,8 +1,9 @@
-import { type Domain, nearestLongitude, shrinkAt } from '../geometry/domain.js';
+import { type Domain, type Interval, nearestLongitude, shrinkAt } from '../geometry/domain.js';
 import { createInterpolator } from '../interpolate/index.js';
+import { type Extent, extentOf, reasonForSphere } from '../interpolate/sphere/extent.js';
 import type { Interpolator } from '../interpolate/types.js';
 import type { ByteSource } from '../io/byte-source.js';
-import { MAX_TABLE_BYTES, readTable, selectSamples } from '../io/table/index.js';
+import { MAX_TABLE_BYTES, readTable, type Samples, selectSamples } from '../io/table/index.js';
 import type { InitialFromTable } from './scenario.js';
 import { ScenarioError } from './scenario-error.js';
 
@@ -14,12 +15,18 @@ interface Setting {
   readonly key: string;
   readonly domain: Domain;
   readonly geographic: boolean;
+  /** Fit longitude and latitude on the sphere. `auto` does so if they go round the globe or reach a pole. */
+  readonly sphere?: boolean | 'auto';
   readonly notify: (message: string) => void;
 }
 
 /** Brings longitudes to the domain's own convention, 0 to 360 or -180 to 180. */
 function wrapLongitudes(points: Float64Array, { x: [west, east] }: Domain): void {
   for (let i = 0; i < points.length; i += 2) points[i] = nearestLongitude(points[i], (west + east) / 2);
+}
+
+function leavesGap([least, most]: Interval, [low, high]: Interval): boolean {
+  return Math.max(least - low, high - most) > NOTABLE_GAP * (high - low);
 }
 
 function checkCoverage(points: Float64Array, name: string, { key, domain, notify }: Setting): void {
@@ -34,10 +41,36 @@ function checkCoverage(points: Float64Array, name: string, { key, domain, notify
     if (most < low || least > high) {
       throw new ScenarioError(`${key}.coords`, `${spans}. Check the columns, their order and their units.`);
     }
-    if (Math.max(least - low, high - most) > NOTABLE_GAP * (high - low)) {
+    if (leavesGap([least, most], domain[axis])) {
       notify(`${spans}, so the initial field is extrapolated there.`);
     }
   });
+}
+
+/** On the sphere the longitudes have no ends, so only a table that fails to go round can leave them uncovered. */
+function checkCoverageOfSphere(extent: Extent, name: string, { domain, notify }: Setting): void {
+  const [west, east] = extent.longitudes;
+  const middle = (domain.x[0] + domain.x[1]) / 2;
+  const shift = nearestLongitude((west + east) / 2, middle) - (west + east) / 2;
+  const covered: Domain = { x: extent.goesRound ? domain.x : [west + shift, east + shift], y: extent.latitudes };
+  const short = (['x', 'y'] as const).some((axis): boolean => leavesGap(covered[axis], domain[axis]));
+  if (!short) return;
+  const spans = `longitudes ${extent.longitudes.join(' to ')} and latitudes ${extent.latitudes.join(' to ')}`;
+  notify(`${name} spans only ${spans}, so the initial field is extrapolated beyond them.`);
+}
+
+/** Whether to fit on the sphere. Says why, unless that was asked for. */
+function takesSphere({ points, geographic }: Samples, name: string, setting: Setting): boolean {
+  const { sphere, notify } = setting;
+  if (!sphere || (sphere === 'auto' && !geographic && !setting.geographic)) return false;
+  const extent = extentOf(points);
+  if (sphere === 'auto') {
+    const reason = reasonForSphere(extent);
+    if (!reason) return false;
+    notify(`${name}: ${reason}, so they are fitted on the sphere.`);
+  }
+  checkCoverageOfSphere(extent, name, setting);
+  return true;
 }
 
 /** Fits the initial field to a table of measurements. */
@@ -77,15 +110,17 @@ export async function fitInitial(
     );
   }
 
-  const geographic = setting.geographic || samples.geographic;
+  const sphere = takesSphere(samples, source.name, setting);
+  const geographic = !sphere && (setting.geographic || samples.geographic);
   if (geographic) wrapLongitudes(samples.points, domain);
-  checkCoverage(samples.points, source.name, setting);
+  if (!sphere) checkCoverage(samples.points, source.name, setting);
   const { kernel, epsilon, smoothing, neighbors } = initial;
   return createInterpolator(samples.points, samples.values, {
     kernel,
     epsilon,
     smoothing,
     neighbors,
+    sphere,
     scale: geographic ? [1 / shrinkAt(domain.y, true), 1] : undefined,
     // The start is then the same on every backend.
     backend: 'cpu',

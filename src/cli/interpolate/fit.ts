@@ -3,6 +3,7 @@ import type { InterpolatorInfo, InterpolatorOptions, Progress } from '../../inte
 import { listed, quoted } from '../../io/table/messages.js';
 import { FIT_FLAGS, type InterpolateFlags, withFlagNames } from './flags.js';
 import { formatOf } from './formats.js';
+import { longitudeFirst } from './geography.js';
 import type { Measurements } from './measurements.js';
 import { type Reporter, rounded } from './reporter.js';
 import type { Description, Layer, Surface } from './surface.js';
@@ -16,16 +17,18 @@ export interface Session {
 /** Adds each layer as it is fitted, so that the caller can dispose of them even after a failure. */
 export async function fitLayers(data: Measurements, file: string, layers: Layer[], session: Session): Promise<void> {
   const { flags, reporter, signal } = session;
-  const { coords, scale } = data.description;
+  const { coords, scale, geography } = data.description;
+  const sphere = geography?.sphere;
   const chosen: InterpolatorOptions = Object.fromEntries(FIT_FLAGS.map((key): [string, unknown] => [key, flags[key]]));
   for (const { columns, sites, values, smoothing, lines } of data.layers) {
     const place = data.layers.length > 1 ? `${file}, ${valueNames(data.description, columns)}` : file;
-    const interpolator = await createInterpolator(sites, values, {
+    const interpolator = await createInterpolator(sphere ? longitudeFirst(sites, geography) : sites, values, {
       ...chosen,
       despike: flags.despike ?? (isPlainPicture(flags) || undefined),
       smoothing: smoothing ?? flags.smoothing,
       dimension: coords.length,
-      scale,
+      sphere,
+      scale: sphere ? undefined : scale,
       backend: flags.backend,
       signal,
       nameRow: (row): string => `row ${lines[row]}`,
@@ -47,7 +50,7 @@ function isPlainPicture(flags: InterpolateFlags): boolean {
 export function describeFit({ description, layers }: Surface): string {
   const coords = listed(description.coords.map(({ name }): string => quoted(name)));
   const lines = layers.map(({ columns, interpolator: { info } }): string => {
-    return `Fitted ${valueNames(description, columns)} over ${coords} at ${info.sites} sites: ${settingsOf(info)}.`;
+    return `Fitted ${valueNames(description, columns)} over ${coords} at ${info.sites} sites${info.sphere ? ' on the sphere' : ''}: ${settingsOf(info)}.`;
   });
   return lines.join('\n');
 }

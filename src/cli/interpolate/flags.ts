@@ -12,6 +12,7 @@ export const FIT_FLAGS = [
   'method',
   'mergeDistance',
   'despike',
+  'sphere',
 ] as const satisfies (keyof InterpolatorOptions)[];
 
 export interface InterpolateFlags

@@ -6,6 +6,13 @@ import { finiteRange } from '../../geometry/range.js';
 export interface Geography {
   readonly longitude: number;
   readonly latitude: number;
+  /** Whether they are fitted on the sphere. There is then no third coordinate. */
+  readonly sphere?: boolean;
+}
+
+/** Pairs of coordinates with the longitude first, as the library takes them on the sphere. */
+export function longitudeFirst(points: Float64Array, { longitude }: Geography): Float64Array {
+  return longitude === 0 ? points : points.map((_, k): number => points[k ^ 1]);
 }
 
 /** The centre about which data on both sides of the longitudes' seam become one region; undefined for other data. */

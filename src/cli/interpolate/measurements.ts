@@ -1,6 +1,7 @@
 import { basename } from 'node:path';
 import { type Interval, nearestLongitude } from '../../geometry/domain.js';
 import { finiteRange } from '../../geometry/range.js';
+import { flagged } from '../../interpolate/box.js';
 import { type ChosenColumns, findColumn } from '../../io/table/columns.js';
 import { quoted } from '../../io/table/messages.js';
 import { type ColumnName, parseLabel, roleOf } from '../../io/table/names.js';
@@ -8,6 +9,7 @@ import { gather, validRows } from '../../io/table/samples.js';
 import type { Table } from '../../io/table/types.js';
 import type { InterpolateFlags } from './flags.js';
 import { centreAcrossSeam, type Geography, geographicScale, meridianShrink } from './geography.js';
+import { chooseSphere } from './sphere.js';
 import type { Description, Quantity } from './surface.js';
 
 /** The input of one layer's fit. */
@@ -18,6 +20,8 @@ export interface LayerData {
   readonly smoothing: Float64Array | undefined;
   /** The file's row for each site. */
   readonly lines: Uint32Array;
+  /** The same in the table's own count. */
+  readonly rows: Uint32Array;
 }
 
 export interface Measurements {
@@ -34,10 +38,11 @@ export function readMeasurements(table: Table, chosen: ChosenColumns, flags: Int
   const coordinate = (axis: number): Float64Array[] => layers.map((layer) => strided(layer.sites, axis, dimension));
   const measure = (): Interval[] => chosen.coords.map((_, axis): Interval => rangeOf(coordinate(axis)));
 
-  const geography = findGeography(table, chosen.coords, measure());
-  if (geography) joinAcrossSeam(table, layers, geography.longitude, dimension);
-  const bounds = measure();
-  if (geography && !flags.scale && meridianShrink(bounds, geography) < NOTABLE_SHRINK) {
+  const sphere = chooseSphere(table, chosen.coords, rowsOfAny(layers, table), flags);
+  const geography = sphere?.geography ?? findGeography(table, chosen.coords, measure());
+  if (geography && !sphere) joinAcrossSeam(table, layers, geography.longitude, dimension);
+  const bounds = sphere?.bounds ?? measure();
+  if (geography && !sphere && !flags.scale && meridianShrink(bounds, geography) < NOTABLE_SHRINK) {
     const cause = 'at these latitudes a degree of longitude is much shorter than one of latitude';
     table.options.onNotice?.(`${table.name}: ${cause}. Pass --scale geographic to allow for that.`);
   }
@@ -72,6 +77,7 @@ function readLayers(table: Table, { coords, values }: ChosenColumns, flags: Inte
   return groups.map(
     ({ rows, columns }): LayerData => ({
       columns,
+      rows,
       sites: gather(table, coords, rows),
       values: gather(
         table,
@@ -82,6 +88,13 @@ function readLayers(table: Table, { coords, values }: ChosenColumns, flags: Inte
       lines: rows.map((row): number => table.lines[row]),
     }),
   );
+}
+
+function rowsOfAny(layers: readonly LayerData[], { rowCount }: Table): Uint32Array {
+  if (layers.length === 1) return layers[0].rows;
+  const used = new Uint8Array(rowCount);
+  for (const { rows } of layers) for (const row of rows) used[row] = 1;
+  return flagged(used);
 }
 
 function sameRows(a: Uint32Array, b: Uint32Array): boolean {

@@ -1,11 +1,13 @@
 import { InputError } from '../../errors.js';
 import { type Interval, nearestLongitude } from '../../geometry/domain.js';
+import { isBeyondPole, isPole } from '../../interpolate/sphere/places.js';
 import { listed, quoted } from '../../io/table/messages.js';
 import { gather, validRows } from '../../io/table/samples.js';
 import type { Table } from '../../io/table/types.js';
 import { queryColumns } from './choose.js';
 import type { InterpolateFlags } from './flags.js';
 import { rounded } from './reporter.js';
+import { requireLatitudeColumn } from './sphere.js';
 import type { Description } from './surface.js';
 
 /** Where to evaluate. */
@@ -17,7 +19,11 @@ export interface Queries {
   points(first: number, end: number): Float64Array;
 }
 
-export function gridQueries(counts: readonly number[], flags: InterpolateFlags, { coords }: Description): Queries {
+export function gridQueries(
+  counts: readonly number[],
+  flags: InterpolateFlags,
+  { coords, geography }: Description,
+): Queries {
   const dimension = coords.length;
   const names = listed(coords.map((coord): string => quoted(coord.name)));
   if (counts.length !== dimension) {
@@ -28,6 +34,12 @@ export function gridQueries(counts: readonly number[], flags: InterpolateFlags, 
   }
   const bounds = flags.bounds ?? coords.map((coord): Interval => coord.range);
   if (bounds.length !== dimension) throw new InputError(`--bounds needs two numbers for each coordinate (${names}).`);
+  const beyond = geography?.sphere ? bounds[geography.latitude].find(isBeyondPole) : undefined;
+  if (beyond !== undefined) {
+    throw new InputError(
+      `--bounds has the latitude ${beyond}, beyond a pole. Give -90 to 90 at most, in the order ${names}.`,
+    );
+  }
   const flat = bounds.findIndex(([low, high], axis): boolean => low === high && counts[axis] > 1);
   if (flat >= 0) {
     const cause = `The grid has no extent along ${quoted(coords[flat].name)}, which is always ${bounds[flat][0]}`;
@@ -58,6 +70,8 @@ function evenlySpaced([low, high]: Interval, count: number): Float64Array {
 export function tableQueries(table: Table, flags: InterpolateFlags, description: Description): Queries {
   const columns = queryColumns(table, description);
   const rows = validRows(table, columns, flags);
+  const { geography } = description;
+  if (geography?.sphere) requireLatitudeColumn(table, columns[geography.latitude], rows);
   const numbers = gather(table, columns, rows);
   const points = (first: number, end: number): Float64Array =>
     numbers.slice(first * columns.length, end * columns.length);
@@ -78,9 +92,11 @@ export function alignedWithData(points: Float64Array, { coords, geography }: Des
 
 /** Points farther from the data than the data is wide are mostly swapped columns or other units. */
 function warnOfFarPoints(table: Table, rows: Uint32Array, points: Float64Array, description: Description): void {
-  const { coords } = description;
+  const { coords, geography } = description;
   const aligned = alignedWithData(points, description);
   const isFar = (value: number, i: number): boolean => {
+    // Any longitude names a pole.
+    if (geography?.sphere && i % 2 === geography.longitude && isPole(points[i ^ 1])) return false;
     const [low, high] = coords[i % coords.length].range;
     return Math.max(low - value, value - high) > high - low;
   };

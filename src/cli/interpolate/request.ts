@@ -20,6 +20,9 @@ export async function checkRequest(table: string, flags: InterpolateFlags, forma
     }
   }
   if (table === '-' && at === '-') throw new InputError('Only one table can come from standard input. Name a file.');
+  if (flags.sphere && flags.scale) {
+    throw new InputError('--scale stretches the axes of a plane, and --sphere has none. Drop one of the two.');
+  }
   if (grid) checkGridSize(grid, format);
   if (format === 'png') checkPicture(flags);
   else if (flags.showSites) throw new InputError('--show-sites marks a picture. Add --out map.png.');
@@ -61,5 +64,7 @@ async function checkTargets(table: string, { at, out, save }: InterpolateFlags):
 export function checkFlagsForSavedFit(flags: InterpolateFlags): void {
   const keys = [...FIT_FLAGS, 'coords', 'values', 'scale', 'smoothingColumn'] as const;
   const given = keys.find((key): boolean => flags[key] !== undefined);
-  if (given) throw new InputError(`${flagName(given)} cannot change a saved fit. Leave it out, or give the table.`);
+  if (!given) return;
+  const flag = flagName(flags[given] === false ? `no-${given}` : given);
+  throw new InputError(`${flag} cannot change a saved fit. Leave it out, or give the table.`);
 }

@@ -4,10 +4,12 @@ import type { Interval } from '../../geometry/domain.js';
 import { KdTree } from '../../geometry/kd-tree.js';
 import { finiteRange } from '../../geometry/range.js';
 import { scaled } from '../../interpolate/input.js';
+import { chordOf, onSphere } from '../../interpolate/sphere/places.js';
 import type { CallOptions } from '../../interpolate/types.js';
 import { quoted } from '../../io/table/messages.js';
 import type { ColumnName } from '../../io/table/names.js';
 import type { InterpolateFlags } from './flags.js';
+import { longitudeFirst } from './geography.js';
 import { strided } from './measurements.js';
 import { alignedWithData, type Queries } from './queries.js';
 import { rounded } from './reporter.js';
@@ -26,12 +28,16 @@ const NUMBERS_PER_BATCH = 2 ** 18;
 const MIN_BATCH = 256;
 
 /** The values, then their derivatives. */
-export function fieldNames({ coords, values }: Description, flags: InterpolateFlags): ColumnName[] {
+export function fieldNames({ coords, values, geography }: Description, flags: InterpolateFlags): ColumnName[] {
   const derived = (name: string): ColumnName => ({ label: name, name, units: undefined });
   // Only their units tell `depth (m)` from `depth (ft)`.
   const distinct = new Set(values.map(({ name }): string => name)).size === values.length;
   const stems = values.map(({ name, label }): string => (distinct ? name : label));
-  const gradients = stems.flatMap((stem): ColumnName[] => coords.map((coord) => derived(`${stem}_d${coord.name}`)));
+  // On the sphere a slope is per degree of arc, which must not pass for one per degree of longitude.
+  const ways = coords.map(({ name }, axis): string =>
+    geography?.sphere ? (axis === geography.longitude ? 'east' : 'north') : name,
+  );
+  const gradients = stems.flatMap((stem): ColumnName[] => ways.map((way) => derived(`${stem}_d${way}`)));
   const laplacians = stems.map((stem): ColumnName => derived(`${stem}_laplacian`));
   return [...values, ...(flags.gradient ? gradients : []), ...(flags.laplacian ? laplacians : [])];
 }
@@ -43,18 +49,20 @@ export async function* evaluateInBatches(
   signal: AbortSignal,
   onProgress: (fraction: number) => void,
 ): AsyncGenerator<Batch> {
+  const { geography } = description;
   const dimension = description.coords.length;
   const size = Math.max(MIN_BATCH, Math.floor(NUMBERS_PER_BATCH / (dimension + fieldNames(description, flags).length)));
   const masks = layers.map((layer): Mask | undefined => maskFor(layer, description, flags.maxDistance));
   for (let first = 0; first < queries.count; first += size) {
     onProgress(first / queries.count);
     const points = queries.points(first, Math.min(queries.count, first + size));
-    const aligned = alignedWithData(points, description);
+    const aligned = geography?.sphere ? longitudeFirst(points, geography) : alignedWithData(points, description);
     const byColumn: ColumnResults[] = [];
     for (const [i, layer] of layers.entries()) {
       const results = await evaluateLayer(layer, aligned, flags, { signal }).catch((error: unknown): never => {
         throw namingThePoint(error, points, dimension);
       });
+      if (geography?.sphere && geography.longitude === 1) for (const { gradient } of results) gradient.reverse();
       masks[i]?.(aligned, inOrder(results));
       for (const [offset, column] of layer.columns.entries()) byColumn[column] = results[offset];
     }
@@ -127,15 +135,22 @@ async function evaluateLayer(
 /** Sets the fields to NaN at the points that are too far from every site. */
 type Mask = (points: Float64Array, fields: readonly Float64Array[]) => void;
 
-function maskFor({ sites }: Layer, { scale }: Description, maxDistance: number | undefined): Mask | undefined {
+function maskFor(
+  { sites }: Layer,
+  { scale, geography }: Description,
+  maxDistance: number | undefined,
+): Mask | undefined {
   if (maxDistance === undefined) return undefined;
-  const tree = new KdTree(scaled(sites, scale), scale.length);
+  const sphere = geography?.sphere;
+  const [dimension, limit] = sphere ? [3, chordOf(maxDistance)] : [scale.length, maxDistance];
+  const measured = (points: Float64Array): Float64Array => (sphere ? onSphere(points) : scaled(points, scale));
+  const tree = new KdTree(measured(sphere ? longitudeFirst(sites, geography) : sites), dimension);
   const [index, squaredDistance] = [new Uint32Array(1), new Float64Array(1)];
   return (points, fields): void => {
-    const queries = scaled(points, scale);
-    for (let i = 0; i < queries.length / scale.length; i++) {
-      tree.nearest(queries, 1, index, squaredDistance, i * scale.length);
-      if (squaredDistance[0] > maxDistance ** 2) for (const field of fields) field[i] = Number.NaN;
+    const queries = measured(points);
+    for (let i = 0; i < queries.length / dimension; i++) {
+      tree.nearest(queries, 1, index, squaredDistance, i * dimension);
+      if (squaredDistance[0] > limit ** 2) for (const field of fields) field[i] = Number.NaN;
     }
   };
 }

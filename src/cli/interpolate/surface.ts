@@ -8,7 +8,7 @@ import type { InterpolateFlags } from './flags.js';
 import type { Geography } from './geography.js';
 
 export interface Quantity extends ColumnName {
-  /** In the data. */
+  /** In the data. A coordinate of data that go round the globe has that of the globe. */
   readonly range: Interval;
 }
 
