@@ -15,8 +15,8 @@ import {
 } from '../numerics/machine.js';
 import { type Monomials, monomialCount, monomials } from '../numerics/monomials.js';
 import { NullSpaceSolver } from '../numerics/null-space-solve.js';
-import { DERIVATIVE_ORDER, polynomialDimension, type StencilKind, WIDEST_FLAT } from './stencil.js';
-import { tangentAxes } from './tangent-plane.js';
+import { DERIVATIVE_ORDER, polynomialDimension, type StencilKind } from './stencil.js';
+import { tangentAxes, widestFlat } from './tangent-plane.js';
 
 const FAR = 1e30;
 
@@ -126,7 +126,7 @@ export class StencilProgram<T> {
     this.polynomialPivot = this.solver.polynomialPivot;
     if (sphere) {
       // A wide stencil needs other polynomials, so it is refused. The margin leaves close calls to the caller.
-      const room = m.subtract(m.constant(0.99 * WIDEST_FLAT), m.multiply(this.radius, sphere.curvature));
+      const room = m.subtract(m.constant(0.99 * widestFlat(kernel)), m.multiply(this.radius, sphere.curvature));
       this.polynomialPivot = m.min(this.polynomialPivot, room);
     }
     // Without pivoting, rounding can hide the tiny eigenvalue of two close nodes. It is about their squared distance,

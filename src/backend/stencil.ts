@@ -20,9 +20,6 @@ export interface StencilKind {
   readonly tangent?: boolean;
 }
 
-/** Nodes on a sphere count as flat up to this many of its radii from their centroid, which is a cap of 30 degrees. */
-export const WIDEST_FLAT = 0.5;
-
 export function polynomialDimension({ dimension, tangent }: StencilKind): number {
   return tangent ? 2 : dimension;
 }

@@ -1,5 +1,17 @@
+import type { Kernel } from '../kernels/kernel.js';
 import { dot } from '../numerics/expressions.js';
 import type { Machine } from '../numerics/machine.js';
+
+/**
+ * How far from their centroid, in radii, nodes on a sphere may take the polynomials of their tangent plane. Beyond some
+ * width the system is no longer definite. Empirical: that width is 1.4 to 4 times this, which is at most 30 degrees.
+ */
+export function widestFlat({ order, shape }: Kernel): number {
+  if (order < 2 || !('exponent' in shape) || shape.family === 'log_power') return 1 / Math.max(2, order);
+  // A power that is nearly even is nearly a polynomial, and has little definiteness to spare.
+  const power = shape.family === 'power' ? shape.exponent : 2 * shape.exponent;
+  return Math.sqrt(Math.abs(power - 2 * Math.round(power / 2))) / order;
+}
 
 /** Two unit vectors at right angles to `outward` and to each other, without a branch (Duff and others, 2017). */
 export function tangentAxes<T>(m: Machine<T>, outward: readonly T[]): T[][] {

@@ -42,12 +42,16 @@ function widestGap(problem: Problem, tree: KdTree, cell: Box, bounds: Box): numb
   const high = cell.high.map((x: number, a: number): number => Math.min(x, bounds.high[a]));
   if (low.some((x: number, a: number): boolean => x > high[a])) return 0;
   let widest = 0;
-  for (let k = 0.5; k < PROBES; k++) {
+  // A probe that is brought to the sphere counts only if it stays in the cell, which about half do.
+  const inCell = (x: number, a: number): boolean => x >= cell.low[a] && x <= cell.high[a];
+  for (let k = 0.5; k < (problem.sphere ? 2 : 1) * PROBES; k++) {
     // Multiples of a different irrational step along each axis fill the box evenly.
     const probe = low.map(
       (x: number, a: number): number => x + (high[a] - x) * ((k * 2 ** ((a + 1) / (low.length + 1))) % 1),
     );
-    tree.nearest(confined(problem, probe), 1, nearest, square);
+    const place = confined(problem, probe);
+    if (problem.sphere && !place.every(inCell)) continue;
+    tree.nearest(place, 1, nearest, square);
     widest = Math.max(widest, square[0]);
   }
   return Math.sqrt(widest);

@@ -29,7 +29,7 @@ export function frameOf(box: Box, epsilon: number, basis: Monomials): Frame {
 export function frameAround(problem: Problem, members: Uint32Array): Frame {
   // Polyharmonic interpolants do not depend on epsilon, so take the one that gives the sites unit size.
   const free = problem.kernel.scaleInvariant && isDefinite(problem);
-  if (problem.sphere) return capAround(problem.points, members, problem.degree, free ? undefined : problem.epsilon);
+  if (problem.sphere) return capAround(problem.points, members, problem, free ? undefined : problem.epsilon);
   const box = boxAround(problem.points, problem.dimension, members);
   return frameOf(box, free ? 1 / (diagonal(box) || 1) : problem.epsilon, problem.basis);
 }

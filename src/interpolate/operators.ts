@@ -1,6 +1,7 @@
 import { InputError } from '../errors.js';
 import { dotAt } from '../numerics/sparse.js';
 import { partOf, type Steps } from '../numerics/steps.js';
+import { pointAt } from './box.js';
 import type { Chunk } from './evaluate.js';
 import type { Fit } from './fit.js';
 import { type Frame, kernelGain } from './frame.js';
@@ -8,7 +9,7 @@ import { BasisJets, type JetShape } from './jets.js';
 import { ownDimension, type Problem } from './problem.js';
 import type { Piece } from './scheme.js';
 import { refuse } from './settings.js';
-import { facesFrame } from './sphere/cap-frame.js';
+import { isDefiniteAt } from './sphere/cap-frame.js';
 import { compassAt } from './sphere/places.js';
 import type { Solver } from './system.js';
 import type { Operator } from './types.js';
@@ -112,11 +113,11 @@ export function* solveForWeights(
   }
 }
 
-/** With the polynomials of a tangent plane, a kernel that needs more than constants is definite on that side only. */
-function requireBound({ kernel }: Problem, frame: Frame, { points, start }: Chunk, query: number): void {
-  if (kernel.order < 2 || facesFrame(frame, points, query)) return;
+/** The power function bounds nothing where the system is not definite. */
+function requireBound({ kernel, dimension }: Problem, frame: Frame, { points, start }: Chunk, query: number): void {
+  if (isDefiniteAt(kernel, frame, pointAt(points, dimension, query))) return;
   throw new InputError(
-    `Query ${start + query} is over 60 degrees from the points that give its value, too far for a power function of ` +
+    `Query ${start + query} is too far round the sphere from the points that give its value for a power function of ` +
       `the ${kernel.name} kernel. Remove it, or take a kernel that needs no polynomial, such as matern3_2.`,
   );
 }

@@ -31,7 +31,7 @@ function lowerDegree({ kernel, degree }: Model): string {
 export function requireEnoughSites(sites: Sites, model: Model): void {
   const { count, dimension, sphere, points } = sites;
   const needed = sphere
-    ? capAround(points, sequence(count), model.degree).basis.count
+    ? capAround(points, sequence(count), model).basis.count
     : monomialCount(dimension, model.degree);
   if (count >= needed) return;
   throw new InputError(

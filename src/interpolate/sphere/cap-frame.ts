@@ -1,6 +1,8 @@
-import { WIDEST_FLAT } from '../../backend/stencil.js';
+import { widestFlat } from '../../backend/tangent-plane.js';
+import type { Kernel } from '../../kernels/kernel.js';
 import { type Monomials, monomials } from '../../numerics/monomials.js';
 import type { Frame } from '../frame.js';
+import type { Problem } from '../problem.js';
 import { nearestOnSphere, RADIUS } from './places.js';
 
 const bases = new Map<string, Monomials>();
@@ -53,7 +55,12 @@ export function capFrame(numbers: Pick<Frame, 'origin' | 'epsilon' | 'halfWidth'
  * so harmonics would extrapolate with twice their degree, and sites near one circle would not determine them. Such a
  * cap takes the polynomials of its tangent plane. Without `epsilon`, the sites get unit radius.
  */
-export function capAround(points: Float64Array, members: Uint32Array, degree: number, epsilon?: number): Frame {
+export function capAround(
+  points: Float64Array,
+  members: Uint32Array,
+  { kernel, degree }: Pick<Problem, 'kernel' | 'degree'>,
+  epsilon?: number,
+): Frame {
   const origin = [0, 1, 2].map((a: number): number => {
     const first = points[3 * members[0] + a];
     let sum = 0;
@@ -68,13 +75,12 @@ export function capAround(points: Float64Array, members: Uint32Array, degree: nu
   }
   const radius = Math.sqrt(farthest) || 1;
   const across = Math.min(radius, RADIUS);
-  const height = radius <= WIDEST_FLAT * RADIUS ? 0 : across ** 2 / (2 * RADIUS);
+  const height = radius <= widestFlat(kernel) * RADIUS ? 0 : across ** 2 / (2 * RADIUS);
   return capFrame({ origin, epsilon: epsilon ?? 1 / radius, halfWidth: [across, across, height] }, degree);
 }
 
-/** Whether a point is within 60 degrees of the middle of a flat frame. Other frames hold everywhere. */
-export function facesFrame({ origin, axes }: Frame, points: Float64Array, index: number): boolean {
-  if (axes?.length !== 2) return true;
-  const along = origin.reduce((sum: number, x: number, a: number): number => sum + x * points[3 * index + a], 0);
-  return along >= (RADIUS * Math.hypot(...origin)) / 2;
+/** Whether the system stays definite with this point added. On a flat frame it does so only nearby. */
+export function isDefiniteAt(kernel: Kernel, { origin, axes }: Frame, point: Float64Array): boolean {
+  if (axes?.length !== 2 || kernel.order < 2) return true;
+  return Math.hypot(...origin.map((x: number, a: number): number => point[a] - x)) <= 1.4 * widestFlat(kernel) * RADIUS;
 }
