@@ -197,6 +197,77 @@ describe('columns', () => {
   });
 });
 
+describe('the sphere', () => {
+  const RADIANS = Math.PI / 180;
+  const field = (lon, lat) => Math.cos(lat * RADIANS) * Math.sin(lon * RADIANS) + 2 * Math.sin(lat * RADIANS);
+  const steps = (from, to, step) => Array.from({ length: (to - from) / step + 1 }, (_, i) => from + i * step);
+  const gridded = (lons, lats, header = 'lon,lat,v') =>
+    [header, ...lats.flatMap((lat) => lons.map((lon) => [lon, lat, field(lon, lat)].join()))].join('\n');
+  const GLOBE = gridded(steps(-150, 150, 60), steps(-75, 75, 30));
+  const REGION = gridded(steps(0, 40, 10), steps(10, 40, 10));
+
+  test.each([
+    ['a table from -150 to 150', GLOBE, 'go round the globe', [-180, -90, 180, 90]],
+    ['one from 0 to 360', gridded(steps(0, 360, 45), steps(-90, 90, 45)), 'go round the globe', [0, -90, 360, 90]],
+    ['one from 20 to 380', gridded(steps(20, 380, 45), steps(-60, 60, 60)), 'go round the globe', [0, -90, 360, 90]],
+    ['a tropical belt', gridded(steps(-180, 140, 40), [-20, 0, 20]), 'go round the globe', [-180, -20, 180, 20]],
+    ['a wide ocean', gridded([80, 120, 160, -160, -120, -80], [-9, 0, 9]), 'go round the globe', [-180, -9, 180, 9]],
+    ['a polar sector', `${gridded([170, -170, -150], [40, 60])}\n0,90,2`, 'reach a pole', [170, 40, 210, 90]],
+  ])('is the default for %s, and sets the grid', async (_, d, reason, corners) => {
+    const { rows, stderr } = await interpolate('d --grid 5x4', { d });
+    expect(stderr).toContain(`the data ${reason}, so they are fitted on the sphere. Pass --no-sphere`);
+    expect([...rows[0].slice(0, 2), ...rows.at(-1).slice(0, 2)]).toEqual(corners);
+    expect(rows).toEqual(near(rows.map(([lon, lat]) => [lon, lat, field(lon, lat)])));
+  });
+
+  test.each([
+    ['a region', REGION, ''],
+    ['a wide region', gridded(steps(-10, 190, 20), [30, 40, 50]), ''],
+    ['a globe on request', GLOBE, ' --no-sphere'],
+  ])('is not taken for %s', async (_, d, flag) => {
+    const named = await interpolate(`d --grid 4x3${flag}`, { d });
+    expect(named.rows).toEqual((await interpolate('d --grid 4x3', { d: d.replace('lon,lat', 'x,y') })).rows);
+    expect(named.stderr).not.toContain('sphere');
+  });
+
+  test('is taken on request, whatever the names', async () => {
+    const { rows, stderr } = await interpolate('d --grid 2x2 --sphere', { d: GLOBE.replace('lon,lat', 'x,y') });
+    expect(stderr).toMatch(/^Fitted .* on the sphere/);
+    expect(rows[3]).toEqual(near([[180, 90, 2]])[0]);
+  });
+
+  test('warns of the step where it cannot be had', async () => {
+    const { stderr } = await interpolate('d --grid 2x2 --scale geographic', { d: GLOBE });
+    expect(stderr).toMatch(/steps at the date line.*Drop --scale/);
+  });
+
+  test('gives slopes east and north in either order of columns, from a saved fit too', async () => {
+    const files = { d: GLOBE, q: 'lon,lat\n360,60' };
+    const first = await interpolate('d --coords lat,lon --at q --gradient --save s.fit', files);
+    expect(first.header).toBe('lat,lon,v,v_dnorth,v_deast');
+    expect(first.rows).toEqual(near([[60, 360, field(0, 60), RADIANS, RADIANS]]));
+    expect((await interpolate('s.fit --at q --gradient', {}, first.folder)).stdout).toBe(first.stdout);
+    expect((await interpolate('s.fit --at q --no-sphere', {}, first.folder)).stderr).toContain('--no-sphere cannot');
+  });
+
+  test('measures --max-distance in degrees of arc', async () => {
+    const files = { d: `${GLOBE}\n179,0,0`, q: 'lon,lat\n-165.1,0\n0,90\n-164.9,0\n-179,0' };
+    const { rows } = await interpolate('d --coords lat,lon --at q --max-distance 15.95', files);
+    expect(rows.map((row) => Number.isNaN(row[2]))).toEqual([false, false, true, false]);
+  });
+
+  test.each([
+    ['bad --grid 2x2', 'bad, row 38: "lat" is 91, and a latitude ends at 90'],
+    ['d --at bad', 'bad, row 38: "lat" is 91'],
+    ['d --grid 2x2 --bounds 0,10,0,95', '--bounds has the latitude 95'],
+    ['d --grid 2x2 --sphere --scale 1,2', 'Drop one of the two'],
+    ['d --grid 2 --coords lon --sphere', '--sphere takes a longitude and a latitude'],
+  ])('refuses %s', async (line, message) => {
+    const result = await interpolate(line, { d: GLOBE, bad: `${GLOBE}\n0,91,1` });
+    expect(result).toMatchObject({ status: 2, stdout: '', stderr: expect.stringContaining(message) });
+  });
+});
+
 describe('saved fits', () => {
   test('give the same output as the table, with what auto chose', async () => {
     const options = '--kernel gaussian --epsilon auto --cross-validate --save w.fit';

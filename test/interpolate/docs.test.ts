@@ -9,7 +9,7 @@ const AsyncFunction = (async () => {}).constructor;
 
 test('the programs in interpolation.md print what their comments say', async () => {
   const programs = [...PAGE.matchAll(/^```js\n(.*?)^```/gms)].map((match) => match[1]);
-  expect(programs).toHaveLength(2);
+  expect(programs).toHaveLength(3);
   for (const code of programs) {
     const printed = [];
     const body = code.replace(/import (.*) from 'scatterflow'/, 'const $1 = library');
