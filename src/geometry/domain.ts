@@ -5,6 +5,8 @@ export interface Domain {
   readonly y: Interval;
 }
 
+export const GLOBE: Domain = { x: [-180, 180], y: [-90, 90] };
+
 export type BoundaryKind = 'open' | 'periodic' | 'wall';
 
 /** The length of a unit of x in units of y, in the middle of a span of y. */

@@ -1,3 +1,4 @@
+import { GLOBE } from '../geometry/domain.js';
 import { readKernel, readSettings } from '../interpolate/settings.js';
 import { decodeText } from '../io/text.js';
 import { parseKernel } from '../kernels/parse-kernel.js';
@@ -10,7 +11,7 @@ import { probeFormulas } from './probe.js';
 import type { InitialFromTable, Scenario } from './scenario.js';
 import { atKey, ScenarioError } from './scenario-error.js';
 import { scenarioSchema } from './schema.js';
-import { domainKeys, GLOBE } from './sphere.js';
+import { domainKeys } from './sphere.js';
 
 function checkDomain(domain: Scenario['domain'], hasFile: boolean): void {
   const { sphere } = domainKeys({ domain });

@@ -1,5 +1,5 @@
 import type { Formula } from '../formula/formula.js';
-import type { Domain } from '../geometry/domain.js';
+import { type Domain, GLOBE } from '../geometry/domain.js';
 import { EARTH_RADIUS } from '../geometry/velocity-grid.js';
 import type { VelocityFile } from '../io/velocity/index.js';
 import type { TracerProblem, TransportProblem } from '../transport/problem.js';
@@ -15,7 +15,6 @@ import type { Scenario } from './scenario.js';
 import { atKey, ScenarioError, show } from './scenario-error.js';
 import { Schedule } from './schedule.js';
 import { gridSchema } from './schema.js';
-import { GLOBE } from './sphere.js';
 import type { CompiledTracer } from './tracers.js';
 import { sumOfFormulas } from './velocities.js';
 

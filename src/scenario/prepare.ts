@@ -42,7 +42,7 @@ async function openVelocityFiles(
   const { openSum } = await import('../io/velocity/sum.js');
   const { domain } = scenario;
   const asked = sphere ? 'sphere' : domain?.x && { x: domain.x, y: domain.y };
-  return openSum(summands, asked as never).catch((error) => Promise.reject(atItsKey(error)));
+  return openSum(summands, asked).catch((error) => Promise.reject(atItsKey(error)));
 }
 
 async function withTables(

@@ -1,8 +1,5 @@
-import type { Domain } from '../geometry/domain.js';
 import { EARTH_RADIUS } from '../geometry/velocity-grid.js';
 import type { Scenario } from './scenario.js';
-
-export const GLOBE: Domain = { x: [-180, 180], y: [-90, 90] };
 
 type DomainKeys = Exclude<Scenario['domain'], 'sphere' | undefined>;
 

@@ -18,6 +18,8 @@ import { TUNING } from './tuning.js';
 
 /** The nodes of a triangle and of its three neighbours. */
 const NEAR_NODES = 6;
+/** Those and the next six. A wide stencil would reach past the crest of a ridge, and have it cut off. */
+const BULGING_NODES = 12;
 const FLAT = 1e-9;
 
 /** Where a problem is set, in the frame's coordinates. */
@@ -70,6 +72,7 @@ function limiterOf(
 ): Limiter {
   return {
     boundingNodes: limiter === 'stencil' || limiter === 'none' ? neighbors : Math.min(NEAR_NODES, neighbors),
+    bulgingNodes: (TUNING as any).bn ?? BULGING_NODES,
     clamps: limiter !== 'none',
     peakSlack: limiter === 'smooth' || limiter === 'sharp' ? TUNING.peakSlack : 0,
     // Only plain advection keeps a jump a jump. Diffusion widens it, and a flux steepens it unaided.
@@ -135,8 +138,10 @@ function settingOf(problem: TransportProblem, notice: (message: string) => void)
 }
 
 export function buildSystem(problem: TransportProblem, notice: (message: string) => void): System {
-  const interpolation = chooseInterpolation(problem);
   const setting = settingOf(problem, notice);
+  // Following nodes solve few stencils, so cubics cost little. A channel may have no room for them.
+  const hasRoom = setting.frame.isSphere && !setting.land && problem.nodes.motion !== 'fixed';
+  const interpolation = chooseInterpolation(problem, hasRoom ? 3 : 2);
   const { frame, flow, duration } = setting;
   const splits = new Map<Formula, ReturnType<typeof splitDiffusion>>();
   const parts = problem.tracers.map((tracer, index) => {

@@ -91,9 +91,10 @@ export function chooseNodes(
   return { ...nodes, motion: nodes.motion ?? 'follow', minSpacing, maxSpacing, max, seed: nodes.seed ?? 1 };
 }
 
-export function chooseInterpolation({
-  interpolation,
-}: Pick<TransportProblem, 'interpolation'>): ChosenSettings['interpolation'] {
+export function chooseInterpolation(
+  { interpolation }: Pick<TransportProblem, 'interpolation'>,
+  usualDegree = 2,
+): ChosenSettings['interpolation'] {
   const { kernel: name = 'cubic', epsilon, limiter = 'sharp' } = interpolation;
   const kernel = parseKernel(name);
   if (kernel.maxDimension < 2)
@@ -105,9 +106,9 @@ export function chooseInterpolation({
     );
   }
 
-  // Quadratics, unless the kernel needs more or the stencil is too small for them.
-  const roomy = (interpolation.neighbors ?? Infinity) >= 10 && name !== 'thin_plate_spline' && name !== 'linear';
-  const degree = interpolation.degree ?? Math.max(kernel.order - 1, roomy ? 2 : 1);
+  // The usual degree, unless the kernel needs more or the stencil is too small for it.
+  const room = name === 'thin_plate_spline' || name === 'linear' ? 0 : (interpolation.neighbors ?? Infinity);
+  const degree = interpolation.degree ?? Math.max(kernel.order - 1, room >= 20 ? usualDegree : room >= 10 ? 2 : 1);
   if (!isDefinite({ kernel, degree })) {
     throw new InputError(
       `interpolation.degree: ${name} needs a degree of at least ${kernel.order - 1}, not ${degree}. Raise it.`,

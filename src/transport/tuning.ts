@@ -6,6 +6,7 @@
  *   vortex    the example reversed-vortex, with output at its end only: 1.9%, in 7 visits
  *   gyre      that of bench/jobs/race.ts, on 20,000 nodes: 0.3%, in 10 or 11 visits
  *   hill      a Gaussian turned once on 2,000 fixed nodes, in 60 steps: 0.56%
+ *   hills     Lauritzen's Gaussian hills on 23,042 nodes of the sphere, by the l2 error at half time
  *   disc      a disc turned by one radian on 2,000 fixed nodes, in 200 steps: 5.4%, in 19 visits
  *   shock     Burgers' shock in a channel on 1,500 nodes, in steps of 0.01: 1.5%
  *   fan       the same with a rarefaction, in steps of 0.25: 0.8%
@@ -19,8 +20,6 @@
 export const TUNING = {
   // Target spacings.
 
-  /** How fast the spacing may grow with distance. The cylinder has the same error at 0.25, on 11,900 nodes. */
-  grading: 0.4,
   /** A shock runs into the nodes ahead of it, so they coarsen more slowly. The shock and the fan do as well at 0.4. */
   gradingWithFlux: 0.25,
   /** Nodes in an area of d^2 when no circumradius exceeds d. It is a first guess, which each run corrects as it goes. */
@@ -29,7 +28,7 @@ export const TUNING = {
   edgePerSpacing: 1.4,
   /** The share of the budget to plan for. The hill has 0.91% at 0.7; at 1.1 it runs out of nodes, and has 0.61%. */
   plannedShare: 0.92,
-  /** With no threshold given, an indicator below this share of the scale asks for no nodes. The hill is as good at 1e-3. */
+  /** An error below this share of the scale is not worth looking for, nor a visit. Not varied. */
   goodEnough: 2e-5,
   /** A jump's indicator says only that finer is better, so a spacing shrinks by at most this. The cylinder is as good at 2. */
   mostShrinkage: 4,
@@ -42,8 +41,6 @@ export const TUNING = {
   crowded: 0.9,
   /** Nodes closer than this many of the least spacing are merged. The gyre has 0.36% at 0.1. */
   tooClose: 0.4,
-  /** So are those closer than this many target spacings, which would spoil stencils. The gyre is as good at 0.02. */
-  clumped: 0.1,
   /** A new node asks for no less than this share of the gap that it fills. The cylinder is as good from 0.1 to 0.6. */
   caution: 0.3,
   /** A visit refines again where the spacing is this many times its target. At 1.5 the cylinder gains nothing. */
@@ -73,9 +70,7 @@ export const TUNING = {
 
   // Steps.
 
-  /** The error allowed in a path, as a share of its length. The vortex, with its jump, is as good at 1e-3. */
-  pathError: 1e-5,
-  /** The same under diffusion or in a gridded flow, whose own errors are larger. The gyre has 0.27% at 1e-5. */
+  /** The error allowed in a path, as a share of its length, under diffusion or in a gridded flow, whose own errors are larger. The gyre has 0.27% at 1e-5. */
   roughPathError: 1e-4,
   /** The same where kinks keep the error from falling. A patch in ocean currents has 0.06% at this, and 0.04% at 1e-5. */
   kinkedPathError: 1e-3,
@@ -211,3 +206,24 @@ export const TUNING = {
   /** A shock across the domain takes about this many nodes in each spacing of its length. Not varied. */
   nodesAcrossAShock: 16,
 } as const;
+/** The constants that go with the degree of the interpolation. With those of quadratics, quartics leave the hills at 3e-4, not 4e-5. */
+export interface DegreeTuning {
+  /** The error of a smooth field falls as this power of the spacing. */
+  readonly order: number;
+  /** With no threshold given, an indicator below this share of the scale asks for no nodes. The hill is as good at 1e-3. */
+  readonly threshold: number;
+  /** How fast the spacing may grow with distance. Wider stencils need evener nodes. The cylinder is the same at 0.25, on 11,900. */
+  readonly grading: number;
+  /** Nodes closer than this many target spacings would spoil stencils, and are merged. The gyre is as good at 0.02. */
+  readonly clumped: number;
+  /** The error allowed in a path, as a share of its length. The vortex, with its jump, is as good at 1e-3. */
+  readonly pathError: number;
+}
+
+export function tuningFor(degree: number): DegreeTuning {
+  if (degree <= 2) return { order: 3, threshold: 2e-5, grading: 0.4, clumped: 0.1, pathError: 1e-5 };
+  if (degree === 3)
+    return { order: 4, threshold: 2e-6, grading: 0.24, clumped: 0.4, pathError: 1e-5, ...(TUNING as any).o };
+  return { order: 5, threshold: 2e-7, grading: 0.16, clumped: 0.4, pathError: 1e-6, ...(TUNING as any).o };
+}
+(globalThis as any).TUNING = TUNING; // TEMP

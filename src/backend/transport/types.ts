@@ -23,6 +23,8 @@ export interface Inflow {
 export interface Limiter {
   /** How many of a stencil's first nodes bound the value. */
   readonly boundingNodes: number;
+  /** And how many tell by their bulges which way the field curves. */
+  readonly bulgingNodes: number;
   readonly clamps: boolean;
   /** An extreme between nodes exceeds them by at most this many bulges. */
   readonly peakSlack: number;
@@ -35,6 +37,7 @@ export interface Limiter {
 
 export const NO_LIMITER: Limiter = {
   boundingNodes: Infinity,
+  bulgingNodes: Infinity,
   clamps: false,
   peakSlack: 0,
   sharpening: 0,

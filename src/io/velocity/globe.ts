@@ -4,8 +4,6 @@ import { brief, type DecisionLog } from './decisions.js';
 import { describeDomain } from './extent.js';
 import type { Part } from './series.js';
 
-export const GLOBE: Domain = { x: [-180, 180], y: [-90, 90] };
-
 /** The sign of a pole's latitude. */
 export type Pole = -1 | 1;
 export const POLES: readonly Pole[] = [-1, 1];

@@ -1,8 +1,8 @@
-import type { Interval } from '../../geometry/domain.js';
+import { GLOBE, type Interval } from '../../geometry/domain.js';
 import { rangeOf } from '../../geometry/range.js';
 import { type CellMesh, type Outline, outlineOf } from './cell-mesh.js';
 import { RADIANS_PER_DEGREE } from './direction.js';
-import { GLOBE, type Pole } from './globe.js';
+import type { Pole } from './globe.js';
 
 /** Beyond this, cells are drawn on a polar map. In longitude and latitude the one that holds the pole has no shape. */
 export const CAP_LATITUDE = 60;

@@ -1,12 +1,12 @@
 import { InputError } from '../../errors.js';
-import type { Domain, Interval } from '../../geometry/domain.js';
+import { type Domain, GLOBE, type Interval } from '../../geometry/domain.js';
 import { rangeOf } from '../../geometry/range.js';
 import { placeOf, type Variable } from '../netcdf/dataset.js';
 import { type Axis, alignLongitudes, clearOfPoles, createAxis, cropAxis, extentOf, onceRound } from './axis.js';
 import { componentReaders } from './component-reader.js';
 import { brief, type DecisionLog } from './decisions.js';
 import { checkDomain, defaultDomain, describeDomain, outsideFile } from './extent.js';
-import { bridgeableGap, Coverage, GLOBE, POLES } from './globe.js';
+import { bridgeableGap, Coverage, POLES } from './globe.js';
 import { coordinateFactor, describeCoordinates, isAngular } from './layout.js';
 import { mapTransform, transformPairs } from './map-transform.js';
 import { readPlane, type Window, wholeWindow } from './plane.js';

@@ -1,12 +1,12 @@
 import { InputError } from '../../errors.js';
-import type { Domain } from '../../geometry/domain.js';
+import { type Domain, GLOBE } from '../../geometry/domain.js';
 import { placeOf } from '../netcdf/dataset.js';
 import { type CellMesh, meshExtent, type Points } from './cell-mesh.js';
 import { componentReaders } from './component-reader.js';
 import { DecisionLog } from './decisions.js';
 import { type Turn, turnPairs } from './direction.js';
 import { checkDomain, defaultDomain, describeDomain, outsideFile } from './extent.js';
-import { Coverage, GLOBE } from './globe.js';
+import { Coverage } from './globe.js';
 import { followsGrid, gridDirections } from './grid-angle.js';
 import { coordinateWindow, cropLattice, cropPlane, noArea, readLattice, toFaces } from './lattice.js';
 import { centresOf, describeCoordinates, type Layout, MAX_SITES, metresPerUnit } from './layout.js';

@@ -1,7 +1,6 @@
-import { type Domain, type Interval, shrinkAt } from '../../geometry/domain.js';
+import { type Domain, GLOBE, type Interval, shrinkAt } from '../../geometry/domain.js';
 import { type CellMesh, cellsMeeting, type Outline, type Points } from './cell-mesh.js';
 import { brief, type DecisionLog } from './decisions.js';
-import { GLOBE } from './globe.js';
 
 /** Bilinear reading then adds a sixteenth of the error that it would have on the file's own cells. */
 const POINTS_ACROSS_CELL = 4;

@@ -159,12 +159,12 @@ export class Adaption {
     this.phases.enter('coarsen');
     const levels = own.map((level, k) => ({ ...level, ...shared, ...tracers[k] }));
     const mesh = toEditable(levels, this.spare);
-    const { coarsen: share, minSpacing, max } = this.rules;
+    const { coarsen: share, max } = this.rules;
     const protects = share !== undefined && mesh.liveCount < 0.95 * max;
     const limits = protects ? levels.map(({ indicators }) => share * largest(indicators)) : [];
     const isProtected = (node: number): boolean =>
       protects && limits.some((limit, k) => Math.abs(levels[k].indicators[node]) > limit);
-    coarsen(mesh, own[0], minSpacing, isProtected);
+    coarsen(mesh, own[0], this.rules, isProtected);
     return mesh;
   }
 

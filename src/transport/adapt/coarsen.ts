@@ -2,18 +2,24 @@ import type { Mesh } from '../../geometry/mesh/mesh.js';
 import { Ring } from '../../geometry/mesh/ring.js';
 import { type Level, TARGET_SPACING } from '../level.js';
 import { TUNING } from '../tuning.js';
+import type { SpacingRules } from './spacing.js';
 
 /**
  * Removes nodes that are closer together than their target, unless they are protected. Each round removes an
  * independent set, so that the mesh thins evenly and no hole grows large. The mesh must have the nodes of `origin`.
  */
-export function coarsen(mesh: Mesh, origin: Level, minSpacing: number, isProtected: (node: number) => boolean): void {
+export function coarsen(
+  mesh: Mesh,
+  origin: Level,
+  { minSpacing, clumped }: SpacingRules,
+  isProtected: (node: number) => boolean,
+): void {
   const { points, box } = mesh;
   const targetSpacing = mesh.columns[TARGET_SPACING];
   /** From the mean and the least of the squared distances to its neighbours. */
   const isSpare = (node: number, mean: number, nearest: number): boolean =>
     (mean < (TUNING.crowded * targetSpacing[node]) ** 2 && !isProtected(node)) ||
-    nearest < Math.max(TUNING.tooClose * minSpacing, TUNING.clumped * targetSpacing[node]) ** 2;
+    nearest < Math.max(TUNING.tooClose * minSpacing, clumped * targetSpacing[node]) ** 2;
 
   // Removing a neighbour only widens a ring, so a node that was looked at and kept needs no second look.
   let candidates = new Int32Array(mesh.nodeEnd);

@@ -1,18 +1,16 @@
 import type { Triangulation } from '../../geometry/mesh/triangulation.js';
 import { largest } from '../../numerics/arrays.js';
 import type { Measures } from '../level.js';
-import { TUNING } from '../tuning.js';
+import { type DegreeTuning, TUNING } from '../tuning.js';
 
 /** The node options in the frame's units. */
-export interface SpacingRules {
+export interface SpacingRules extends DegreeTuning {
   readonly minSpacing: number;
   readonly maxSpacing: number;
   readonly max: number;
   readonly refine?: number;
   readonly coarsen?: number;
   readonly tolerance?: number;
-  /** How fast the spacing may grow with distance. */
-  readonly grading: number;
 }
 
 /** Places that need nodes at these spacings, whatever the field shows there. */
@@ -39,7 +37,8 @@ export const FIRST_FORECAST: Forecast = { gradingCost: 1.3, nodeCountRatio: 1.15
 /**
  * The spacing that each node should have. A smooth field's indicator eta falls as the square of the spacing h, so a
  * threshold asks for h sqrt(threshold / eta). If the budget does not allow that, eta h is made even instead, at the
- * lowest level that it does allow: the worst indicators go first, yet a jump cannot take every node.
+ * lowest level that it does allow: the worst indicators go first, yet a jump cannot take every node. At a higher order
+ * the error depends more on h and less on the curvature, and the spacings vary less.
  */
 export function planSpacing(
   mesh: Triangulation,
@@ -51,7 +50,7 @@ export function planSpacing(
   foci: readonly Focus[],
 ): { targetSpacing: Float64Array; forecast: Forecast } {
   const { spacings, areas } = measures;
-  const threshold = rules.tolerance ?? (rules.refine ? rules.refine * largest(errors) : TUNING.goodEnough * scale);
+  const threshold = rules.tolerance ?? (rules.refine ? rules.refine * largest(errors) : rules.threshold * scale);
   const finest = new Float64Array(mesh.count).fill(rules.maxSpacing);
   const evened = new Float64Array(mesh.count);
   for (let node = 0; node < mesh.count; node++) {
@@ -59,7 +58,8 @@ export function planSpacing(
     const spacing = spacings[node];
     const asked = TUNING.safety * spacing * Math.sqrt(threshold / errors[node]);
     finest[node] = Math.max(rules.minSpacing, spacing / TUNING.mostShrinkage, asked);
-    evened[node] = Math.cbrt((spacing * spacing * scale) / errors[node]);
+    const flatness = (spacing * spacing * scale) / errors[node];
+    evened[node] = rules.order === 3 ? Math.cbrt(flatness) : flatness ** (1 / rules.order);
   }
 
   const widest = widestSpacings(mesh, rules, foci);

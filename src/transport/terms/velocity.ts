@@ -7,7 +7,7 @@ import { chartOf } from '../../geometry/region/rectangle.js';
 import { type Chart, distanceOn } from '../../geometry/surface/chart.js';
 import { evenSample, gatherPoints, indicesWhere, largest, quantile } from '../../numerics/arrays.js';
 import type { Level } from '../level.js';
-import { TUNING } from '../tuning.js';
+import { TUNING, tuningFor } from '../tuning.js';
 
 const PROBES = 64;
 const DIVERGENCE_PROBES = 256;
@@ -148,7 +148,7 @@ export class FlowProbes {
     to: number,
     first: number,
   ): { substeps: number; accurate: boolean } {
-    const { flow, tracers } = this.model;
+    const { flow, tracers, stencil } = this.model;
     // No step may jump over a line of land or a source that the probes happen to miss, or throw every probe outside.
     const speed = Math.max(...[from, (from + to) / 2, to].map((t) => largest(velocityAt(this.model, start, t))));
     const stride = tracers.some(({ source }) => source && !source.roughness()) ? this.sourceWidth : LONGEST_STRIDE;
@@ -156,7 +156,8 @@ export class FlowProbes {
     if (flow instanceof GridFlow)
       least = Math.max(least, ...flow.window.map((record) => (to - from) * record.cellRate));
 
-    const allowed = this.diffuses || flow instanceof GridFlow ? TUNING.roughPathError : TUNING.pathError;
+    const allowed =
+      this.diffuses || flow instanceof GridFlow ? TUNING.roughPathError : tuningFor(stencil.degree).pathError;
     let last = { substeps: 0, error: Infinity };
     for (let substeps = Math.max(1, Math.ceil(least)); ; substeps = Math.ceil(1.4 * substeps)) {
       // An odd ratio keeps a velocity that repeats in time from fooling both traces alike.

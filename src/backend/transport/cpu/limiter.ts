@@ -16,7 +16,7 @@ function bent(z: number, bend: number): number {
 /**
  * The limits of a batch of stencils. shaders/transport/limiter.wgsl is its twin.
  *
- * A value is clamped to the range of the nearest nodes. Only where all the stencil's bulges agree that the field curves
+ * A value is clamped to the range of the nearest nodes. Only where all the nearer bulges agree that the field curves
  * one way can an extreme lie between nodes, and there that range is widened.
  *
  * A spline smears a jump a little at every step. So at a jump it interpolates w = z / sqrt(1 - a z^2), with the values
@@ -41,7 +41,7 @@ export class Limits {
   /** Sets the limits of the stencil in a slot. If they are no more than `flat` apart, it closes them and is false. */
   set(slot: number, members: Int32Array, values: Float64Array, bulges: Float64Array, flat: number): boolean {
     const { kept, bounds } = this;
-    const { boundingNodes, peakSlack, sharpening, jumpOnset, jumpFull } = this.limiter;
+    const { boundingNodes, bulgingNodes, peakSlack, sharpening, jumpOnset, jumpFull } = this.limiter;
     let least = values[members[0]];
     let most = least;
     let leastBulge = bulges[members[0]];
@@ -53,13 +53,14 @@ export class Limits {
       const bulge = bulges[members[j]];
       if (value < least) least = value;
       if (value > most) most = value;
-      // A bulge's last bit does not matter, and these forms have no branch to mispredict.
-      leastBulge = 0.5 * (leastBulge + bulge - Math.abs(leastBulge - bulge));
-      mostBulge = 0.5 * (mostBulge + bulge + Math.abs(mostBulge - bulge));
       if (j < boundingNodes) {
         low = least;
         high = most;
       }
+      if (j >= bulgingNodes) continue;
+      // A bulge's last bit does not matter, and these forms have no branch to mispredict.
+      leastBulge = 0.5 * (leastBulge + bulge - Math.abs(leastBulge - bulge));
+      mostBulge = 0.5 * (mostBulge + bulge + Math.abs(mostBulge - bulge));
     }
     if (leastBulge > 0) high = Math.max(high, Math.min(bounds[1], high + peakSlack * leastBulge));
     if (mostBulge < 0) low = Math.min(low, Math.max(bounds[0], low + peakSlack * mostBulge));

@@ -176,7 +176,7 @@ fn main(@builtin(global_invocation_id) id: vec3u) {
 
 function splineParts(
   spec: StencilSpec,
-  { boundingNodes, clamps, peakSlack, sharpening, jumpOnset, jumpFull }: Limiter,
+  { boundingNodes, bulgingNodes, clamps, peakSlack, sharpening, jumpOnset, jumpFull }: Limiter,
 ): string[] {
   return [
     constants({ SIZE: spec.size, CLAMPS: clamps }),
@@ -184,7 +184,7 @@ function splineParts(
     mesh,
     limiterFunctions,
     stencil,
-    surroundCode(spec.size, Math.min(spec.size, boundingNodes)),
+    surroundCode(spec.size, Math.min(spec.size, boundingNodes), bulgingNodes),
     stencilSolverWgsl(spec, 'solve_stencil', { take: 'take_result', values: 'stencil_values' }),
     interpolate,
   ];

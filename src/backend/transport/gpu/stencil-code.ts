@@ -1,5 +1,5 @@
 /** The breadth-first search, written out so that the stencil stays in registers: it is never indexed at run time. */
-export function surroundCode(size: number, nearSize: number): string {
+export function surroundCode(size: number, nearSize: number, bulgingSize: number): string {
   const places = Array.from({ length: size }, (_, j) => j);
   const find = (j: number): string => {
     if (j < 3) return `  let id${j} = ids[${j}];\n  edges[${j}] = beyond[${j}];\n`;
@@ -15,7 +15,7 @@ export function surroundCode(size: number, nearSize: number): string {
   };
   const read = (j: number): string => `  node = node_at(members[${j}]);
   found.values[${j}] = node.value - first;
-  found.whole = ${j === 0 ? 'Extent(vec2f(0.0, node.bulge), vec2f(0.0, node.bulge))' : `widened(found.whole, vec2f(found.values[${j}], node.bulge))`};
+  found.whole = ${j === 0 ? 'Extent(vec2f(0.0, node.bulge), vec2f(0.0, node.bulge))' : `widened(found.whole, vec2f(found.values[${j}], ${j < bulgingSize ? 'node.bulge' : 'found.whole.least.y'}))`};
 ${j === nearSize - 1 ? '  found.near = found.whole;\n' : ''}`;
 
   return `// The offsets from the chart's centre to the stencil's nodes.
