@@ -53,6 +53,7 @@ async function withTables(
 ): Promise<Setup> {
   const { fitInitial } = await import('./initial-table.js');
   const { ground } = setup;
+  const sphere = compiled.sphere ? true : ground.geographic && 'auto';
   const fits: Interpolator[] = [];
   const dispose = (): void => {
     for (const fit of fits) fit.dispose();
@@ -62,7 +63,12 @@ async function withTables(
     for (const [k, { table, prefix }] of compiled.tracers.entries()) {
       if (!table) continue;
       const key = `${prefix}initial`;
-      const fit = await fitInitial(table, await finder.open(table.file, `${key}.file`), { key, ...ground, notify });
+      const fit = await fitInitial(table, await finder.open(table.file, `${key}.file`), {
+        key,
+        ...ground,
+        sphere,
+        notify,
+      });
       fits.push(fit);
       tracers[k] = { ...tracers[k], initial: (points) => fit.evaluate(points) };
     }

@@ -72,7 +72,7 @@ function limiterOf(
 ): Limiter {
   return {
     boundingNodes: limiter === 'stencil' || limiter === 'none' ? neighbors : Math.min(NEAR_NODES, neighbors),
-    bulgingNodes: (TUNING as any).bn ?? BULGING_NODES,
+    bulgingNodes: BULGING_NODES,
     clamps: limiter !== 'none',
     peakSlack: limiter === 'smooth' || limiter === 'sharp' ? TUNING.peakSlack : 0,
     // Only plain advection keeps a jump a jump. Diffusion widens it, and a flux steepens it unaided.

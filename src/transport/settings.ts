@@ -61,7 +61,8 @@ export function chooseNodes(
   if (frame.isSphere) coarsest = Math.min(coarsest, COARSEST_ON_SPHERE * unit);
   const maxSpacing = nodes.maxSpacing ?? Math.max(roundToThreeDigits(coarsest / unit), nodes.minSpacing ?? 0);
   // With a flux or explicit diffusion, the least spacing also sets the length of the steps.
-  const finest = side / ((diffusionForm === 'laplacian' ? 2 : flux ? TUNING.finestWithFlux : 15) * Math.sqrt(max));
+  const usual = frame.isSphere ? TUNING.finestOnSphere : TUNING.finest;
+  const finest = side / ((diffusionForm === 'laplacian' ? 2 : flux ? TUNING.finestWithFlux : usual) * Math.sqrt(max));
   const least = flux || diffusionForm === 'laplacian' ? finest : Math.min(finest, Math.max(forFeeds, FINEST_FOR_FEEDS));
   const minSpacing = nodes.minSpacing ?? Math.min(roundToThreeDigits(least / unit), maxSpacing);
 

@@ -26,6 +26,10 @@ export const TUNING = {
   nodeDensity: 0.65,
   /** Such a mesh has edges of about this many d, where equilateral triangles would have 1.73. */
   edgePerSpacing: 1.4,
+  /** The least spacing is the domain's side over this many roots of the budget. Not varied. */
+  finest: 15,
+  /** What happens on a sphere often takes a small part of it. A front in real winds has 2.0% at 15. */
+  finestOnSphere: 60,
   /** The share of the budget to plan for. The hill has 0.91% at 0.7; at 1.1 it runs out of nodes, and has 0.61%. */
   plannedShare: 0.92,
   /** An error below this share of the scale is not worth looking for, nor a visit. Not varied. */
@@ -222,8 +226,6 @@ export interface DegreeTuning {
 
 export function tuningFor(degree: number): DegreeTuning {
   if (degree <= 2) return { order: 3, threshold: 2e-5, grading: 0.4, clumped: 0.1, pathError: 1e-5 };
-  if (degree === 3)
-    return { order: 4, threshold: 2e-6, grading: 0.24, clumped: 0.4, pathError: 1e-5, ...(TUNING as any).o };
-  return { order: 5, threshold: 2e-7, grading: 0.16, clumped: 0.4, pathError: 1e-6, ...(TUNING as any).o };
+  if (degree === 3) return { order: 4, threshold: 2e-6, grading: 0.24, clumped: 0.4, pathError: 1e-5 };
+  return { order: 5, threshold: 2e-7, grading: 0.16, clumped: 0.4, pathError: 1e-6 };
 }
-(globalThis as any).TUNING = TUNING; // TEMP

@@ -11,8 +11,8 @@ const STRIDES = [64, 16, 4, 1];
 const SAME_PLACE = 1e-11;
 /** An octahedron: its corners on the equator, then the poles. */
 const SCAFFOLD = [-0.25, 0, 0, 0, 0.25, 0, 0.5, 0, 0, 0.25, 0, -0.25];
-/** Without a corner that has a neighbour this far away, about 50 degrees, a triangle could cover half the sphere. */
-const WIDEST_HOLE = 0.15;
+/** Its corner stays if a triangle there has a wider circle, about 50 degrees, lest the hole grow to a hemisphere. */
+const WIDEST_CIRCLE = 0.15;
 
 /**
  * Triangulates points in a box, its four corners among them. A point that repeats another is dropped. It is fastest if
@@ -43,9 +43,19 @@ export function triangulate(
   const ring = new Ring(mesh);
   for (let node = count; node < mesh.nodeEnd; node++) {
     ring.read(node);
-    if (ring.x.subarray(0, ring.size).every((x, j) => Math.hypot(x, ring.y[j]) < WIDEST_HOLE)) ring.removeCentre();
+    if (widestCircle(ring) < WIDEST_CIRCLE) ring.removeCentre();
   }
   return mesh;
+}
+
+/** The greatest diameter among the circles of the triangles in a ring. */
+function widestCircle({ x, y, size }: Ring): number {
+  let widest = 0;
+  for (let a = size - 1, b = 0; b < size; a = b++) {
+    const sides = Math.hypot(x[a], y[a]) * Math.hypot(x[b], y[b]) * Math.hypot(x[b] - x[a], y[b] - y[a]);
+    widest = Math.max(widest, sides / Math.abs(x[a] * y[b] - y[a] * x[b]));
+  }
+  return widest;
 }
 
 /** All the points, and after them an octahedron that alone is joined up. */

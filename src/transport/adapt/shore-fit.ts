@@ -19,6 +19,8 @@ const NARROWS_SHARE = 0.2;
 const NODES_BY_NARROWS = 4;
 /** Land may be thinner than the spacing by this factor. */
 const THIN_LAND = 4;
+/** A sphere keeps its nodes this far inland, about 10 degrees, so that no triangle grows to a hemisphere. */
+const HEARTLAND = 0.03;
 
 /**
  * Puts nodes on the shore at their target spacing, and removes those behind it or just before it. The edges between the
@@ -38,7 +40,7 @@ export function fitShore(shore: Shore, mesh: Mesh, budget: number): void {
     if (mesh.edges[node] === NONE || onBoundary(box, mesh.points, node)) continue;
     const spacing = mesh.columns[TARGET_SPACING][node];
     const room = shore.distanceAt(mesh.points[2 * node], mesh.points[2 * node + 1]);
-    if (room > TUNING.shoreMargin * spacing) continue;
+    if (room > TUNING.shoreMargin * spacing || (box.isSphere && room < -HEARTLAND)) continue;
     const { normalX, normalY } = shore;
     ring.read(node);
     let isSpare = !isOnShore(room, spacing);
