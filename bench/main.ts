@@ -9,6 +9,7 @@ import { Scipy } from './scipy.js';
 import { cubic, globalFit, scaling, thinPlate } from './sections/interpolation.js';
 import { outfall } from './sections/outfall.js';
 import { race } from './sections/race.js';
+import { sphere, sphereStep } from './sections/sphere.js';
 import { tracers } from './sections/tracers.js';
 import { examples, growth, step } from './sections/transport.js';
 
@@ -21,6 +22,8 @@ const SECTIONS = {
   race,
   outfall,
   tracers,
+  sphere,
+  'sphere-step': sphereStep,
   step,
   growth,
   scaling,

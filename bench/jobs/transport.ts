@@ -2,6 +2,7 @@ import {
   createSimulation,
   type ExampleName,
   examples,
+  type Scenario,
   type Simulation,
   type SimulationOptions,
 } from '../../src/index.js';
@@ -15,6 +16,7 @@ const EDGE_NODES_TIMES_SPACING = 10;
 
 export interface ExampleJob {
   readonly name: ExampleName;
+  readonly changes?: Partial<Scenario>;
   readonly backend: SimulationOptions['backend'];
   readonly repeats: number;
 }
@@ -34,12 +36,12 @@ export interface ExampleResult extends Timing {
 }
 
 /** A built-in example from start to end, with no files written. */
-export async function example({ name, backend, repeats }: ExampleJob): Promise<ExampleResult> {
+export async function example({ name, changes, backend, repeats }: ExampleJob): Promise<ExampleResult> {
   const runSeconds: number[] = [];
   const [simulation, timing] = await repeated(
     repeats,
     async () => {
-      const simulation = await createSimulation(examples[name], { backend, onNotice: () => {} });
+      const simulation = await createSimulation({ ...examples[name], ...changes }, { backend, onNotice: () => {} });
       runSeconds.push((await timed(() => simulation.run()))[1]);
       return simulation;
     },

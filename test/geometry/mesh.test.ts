@@ -5,6 +5,7 @@ import { linearAt, NONE, nextEdge, previousEdge, walk } from '../../src/geometry
 import type { Mesh } from '../../src/geometry/mesh/mesh.js';
 import { Ring } from '../../src/geometry/mesh/ring.js';
 import { Triangulation } from '../../src/geometry/mesh/triangulation.js';
+import { dot, unitVector } from '../transport/sphere.js';
 
 const BOX = { halfX: 0.5, halfY: 0.25 };
 const CORNERS = [-0.5, -0.25, 0.5, -0.25, 0.5, 0.25, -0.5, 0.25];
@@ -95,4 +96,37 @@ test('a point is located in a triangle that reproduces a plane', () => {
     expect(linearAt(mesh, mesh.locate(x, y), plane, x, y)).toBeCloseTo(3 * x - y, 12);
   });
   fc.assert(property, { seed: 2, numRuns: 200 });
+});
+
+const GLOBE = { ...BOX, isSphere: true };
+const determinant = (a, b, c) =>
+  dot(
+    a,
+    [0, 1, 2].map((k) => b[(k + 1) % 3] * c[(k + 2) % 3] - b[(k + 2) % 3] * c[(k + 1) % 3]),
+  );
+
+test('a mesh on the sphere is the convex hull of its nodes, however few, repeated or clustered they are', () => {
+  const onGraticule = fc.tuple(fc.integer({ min: -12, max: 12 }), fc.integer({ min: -6, max: 6 }));
+  const lists = fc.array(onGraticule, { maxLength: 400, size: 'max' });
+  const property = fc.property(lists, fc.constantFrom(1, 1, 0.3, 1e-5), onGraticule, (places, zoom, [i, j]) => {
+    const points = places.flatMap(([x, y]) => [x / 24, 0.25 - zoom * (0.25 - y / 24)]);
+    const mesh = new Triangulation(triangulate(GLOBE, Float64Array.from(points), []));
+    const vectors = Array.from({ length: mesh.count }, (_, k) =>
+      unitVector(360 * mesh.points[2 * k], 360 * mesh.points[2 * k + 1]),
+    );
+    const cornersOf = (triangle) => [0, 1, 2].map((side) => vectors[mesh.corners[triangle + side]]);
+    let [area, outside] = [0, 0];
+    for (let triangle = 0; triangle < mesh.corners.length; triangle += 4) {
+      const [a, b, c] = cornersOf(triangle);
+      const from = (p) => p.map((own, k) => own - a[k]);
+      area += 2 * Math.atan2(Math.abs(determinant(a, from(b), from(c))), 1 + dot(a, b) + dot(b, c) + dot(c, a));
+      for (const p of vectors) outside = Math.max(outside, determinant(from(b), from(c), from(p)));
+    }
+    expect(mesh.corners.length / 4).toBe(2 * mesh.count - 4);
+    expect(area).toBeCloseTo(4 * Math.PI, 9);
+    expect(outside).toBeLessThan(1e-13);
+    const [p, found] = [unitVector(15 * i, 15 * j), cornersOf(mesh.locate(i / 24, j / 24))];
+    expect(Math.min(...found.map((a, k) => determinant(a, found[(k + 1) % 3], p)))).toBeGreaterThan(-1e-13);
+  });
+  fc.assert(property, { seed: 3, numRuns: 30 });
 });

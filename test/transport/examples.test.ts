@@ -18,6 +18,9 @@ const PINNED = [
   ['drifting-gaussian', { max: 2000 }, { step: 0.1 }, 3e-3],
   ['decay-chain', { max: 1500 }, { end: 30, step: 5 }, 7e-3],
   ['buckley-leverett', { max: 2000 }, { end: 0.3 }, 0.028],
+  ['deforming-sphere', { max: 4000 }, { step: 0.5 }, 0.029],
+  ['moving-vortices', { max: 2000 }, { end: 6, step: 1 }, 4.4e-4],
+  ['over-the-poles', { max: 2000 }, { end: 3.14, step: 0.314 }, 9.5e-4],
 ] as const;
 
 /** The viscous Burgers example by centred differences and the midpoint rule, on the cell centres of a 200 x 200 grid. */

@@ -76,3 +76,48 @@ test('a smooth solution of a nonlinear flux converges at second order or better'
   });
   expect(await orderOf([0.04, 0.02, 0.01], at)).toBeGreaterThan(1.8);
 });
+
+test.each(['follow', 'fixed'])('each higher degree pays in a deforming flow, on nodes set to %s', async (motion) => {
+  const errors = [];
+  for (const degree of [2, 3, 4]) {
+    const { error } = await solve({
+      domain: SQUARE,
+      velocity: { stream: '-sin(pi*x)^2 * sin(pi*y)^2 * cos(pi*t/2) / pi' },
+      initial: hill(0.5, 0.7, 0.025),
+      exact: { formula: hill(0.5, 0.7, 0.025), times: [2] },
+      time: { end: 2, step: 0.25 },
+      nodes: { max: 5000, motion },
+      interpolation: { degree },
+    });
+    errors.push(error);
+  }
+  expect(errors[1]).toBeLessThan(errors[0] / 2);
+  expect(errors[2]).toBeLessThan(errors[1] / 2);
+});
+
+test('a periodic seam is interpolated and indicated as well as any other line', async () => {
+  const wave = (x, y) => Math.sin(2 * Math.PI * (x + y) + 1) + Math.cos(2 * Math.PI * (x - y));
+  const simulation = await createSimulation(
+    {
+      domain: SQUARE,
+      boundary: { x: 'periodic', y: 'periodic' },
+      velocity: { x: 1, y: 1 },
+      initial: wave,
+      time: { end: 1 },
+      nodes: uniform(0.02),
+      interpolation: { degree: 4, limiter: 'none' },
+    },
+    { backend: 'cpu' },
+  );
+  const { x, y, values } = await simulation.sampleGrid([100, 100]);
+  const { points, indicators } = simulation.nodes;
+  await simulation.dispose();
+  const isBySeam = (a, b) => Math.max(Math.abs(a - 0.5), Math.abs(b - 0.5)) > 0.49;
+  const meanOf = (numbers) => numbers.reduce((sum, number) => sum + number, 0) / numbers.length;
+  const ratio = (numbers, chosen) =>
+    meanOf(numbers.filter((_, k) => chosen(k))) / meanOf(numbers.filter((_, k) => !chosen(k)));
+  const placeOf = (k) => [x[k % 100], y[Math.floor(k / 100)]];
+  const errors = values.map((value, k) => Math.abs(value - wave(...placeOf(k))));
+  expect(ratio(errors, (k) => isBySeam(...placeOf(k)))).toBeLessThan(1.3);
+  expect(ratio(indicators, (k) => isBySeam(points[2 * k], points[2 * k + 1]))).toBeLessThan(1.3);
+});

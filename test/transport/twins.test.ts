@@ -9,6 +9,7 @@ import { inWaterOnly } from '../../src/transport/boundary/land.js';
 import { planSpan } from '../../src/transport/span.js';
 import { FIRST_ACCOUNT, FIRST_TOTALS } from '../../src/transport/state.js';
 import { gridOf, scatterIn, seeded } from './internals.js';
+import { axisAt, UNIT_SPHERE } from './sphere.js';
 import { largestDifference, SQUARE } from './support.js';
 
 const formula = (text) => parseFormula(text, { place: 'wind', variables: ['x', 'y', 't'] });
@@ -62,6 +63,25 @@ const OBSTACLES = {
   domain: { ...SQUARE, solid: 'hypot(x - 0.5, y - 0.5) < 0.13 || (abs(x - 0.2) < 0.01 && y < 0.3)' },
 };
 
+const TILTED = axisAt(170, 60);
+const ON_THE_SPHERE = {
+  ...UNIT_SPHERE,
+  velocity: [axisAt(20, 5).around, TILTED.towards].map((flow) => ({ ...flow, scale: 8 })),
+  initial: `1.5 + sin(4 * ${TILTED.along})`,
+  nodes: { max: 1000, motion: 'fixed' },
+  interpolation: { degree: 2 },
+};
+/** A rotation over the poles and a drift to the north, with an island on the date line. */
+const globalWind = (across, up, t) => {
+  const [lon, lat] = [2 * Math.PI * (across - 0.5), Math.PI * (up - 0.5)];
+  const isLand = Math.abs(across - 0.5) > 0.44 && Math.abs(up - 0.6) < 0.11;
+  return isLand ? null : [5 * Math.sin(lat) * Math.cos(lon), (2 + 9 * t) * Math.cos(lat) - 5 * Math.sin(lon)];
+};
+const GLOBAL_GRID = gridOf(21, [0, 0.015, 0.05], globalWind, { geographic: true });
+const ON_THE_GLOBE = {
+  velocity: { ...GLOBAL_GRID, x: GLOBAL_GRID.x.map((x) => 360 * x - 180), y: GLOBAL_GRID.y.map((y) => 180 * y - 90) },
+};
+
 const sides = (kind) => ({ boundary: { x: kind, y: kind } });
 const BOUNDARIES = ['open', 'periodic', 'wall'];
 const CASES = [
@@ -77,7 +97,7 @@ const CASES = [
   ['an inflow that changes', { boundary: { inflow: `x <= 0 ? ${WAVE} + t : 1` }, source: '-u' }],
   ['an inflow from a function', { initial: (x, y) => Math.sin(3 * x + y) }],
   ...['fixed', 'follow'].map((motion) => [
-    `land, on a sphere, with nodes set to ${motion}`,
+    `land, on a map, with nodes set to ${motion}`,
     { ...ON_A_MAP, nodes: { max: 1000, minSpacing: 0.8, motion } },
     { velocity: gridOf(21, [0, 0.015, 0.05], island, DEGREES) },
   ]),
@@ -88,6 +108,18 @@ const CASES = [
       { ...OBSTACLES, nodes, form: 'conservative', diffusion: 0.01 },
     ],
   ]),
+  [
+    'the sphere, with following nodes, cubics, a varying diffusion and a source',
+    {
+      ...ON_THE_SPHERE,
+      nodes: { max: 1000 },
+      interpolation: {},
+      diffusion: '0.3 + 0.1*sin(lat)',
+      source: '9*(y > 80) - u',
+    },
+  ],
+  ['the sphere, with a global grid and land', ON_THE_SPHERE, ON_THE_GLOBE],
+  ['the sphere, with an amount by a shore', { ...ON_THE_SPHERE, form: 'conservative', diffusion: 0.1 }, ON_THE_GLOBE],
   ['tracers with fluxes of their own', TWO_FLUXES],
   [
     'an amount in currents and wind by a shore',

@@ -45,8 +45,11 @@ export function imagesOf(mesh: Triangulation, periodic: readonly unknown[]): Map
 
 function longestEdgeAlong({ points, corners }: Triangulation, axis: number): number {
   let longest = 0;
-  for (let edge = 0; edge < corners.length; edge += edge % 4 === 2 ? 2 : 1) {
-    longest = Math.max(longest, points[2 * corners[edge] + axis] - points[2 * corners[nextEdge(edge)] + axis]);
+  for (let triangle = 0; triangle < corners.length; triangle += 4) {
+    const a = points[2 * corners[triangle] + axis];
+    const b = points[2 * corners[triangle + 1] + axis];
+    const c = points[2 * corners[triangle + 2] + axis];
+    longest = Math.max(longest, Math.abs(a - b), Math.abs(b - c), Math.abs(c - a));
   }
   return longest;
 }

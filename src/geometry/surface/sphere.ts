@@ -114,9 +114,12 @@ export class SphereChart implements Chart {
 
   of(points: Float64Array, count = points.length / 2, from?: ArrayLike<number> | 'same'): Chart {
     const chart = new SphereChart(points, new Float64Array(1.5 * points.length));
-    if (from === 'same') chart.sites.set(this.sites.subarray(0, 3 * count));
-    else if (!from) for (let node = 0; node < count; node++) chart.adopt(points, node);
-    else for (let at = 0; at < 3 * count; at++) chart.sites[at] = this.sites[3 * from[(at / 3) | 0] + (at % 3)];
+    const { sites } = chart;
+    for (let node = 0; node < count; node++) {
+      if (!from) chart.adopt(points, node);
+      const known = 3 * (from === 'same' || !from ? node : from[node]);
+      for (let axis = 0; from && axis < 3; axis++) sites[3 * node + axis] = this.sites[known + axis];
+    }
     return chart;
   }
 
