@@ -22,7 +22,7 @@ fn group_end() -> u32 {
 }
 
 fn first_value() -> f32 {
-  return node_at(u32(joined_corners(asked.triangle).x)).value;
+  return node_at(u32(corners_of(asked.triangle).x)).value;
 }
 
 // Its row of RESULTS gets the functional, and last that less the triangle's first value, which keeps more digits.
@@ -65,8 +65,8 @@ fn take_result(value: f32, is_trusted: bool) -> bool {
 // Delivers each tracer of the group, and returns the outcome.
 fn spline_at(row: u32, triangle: i32, point: vec2f) -> f32 {
   asked = Query(row, triangle, point, 0.0);
-  let ids = joined_corners(triangle);
-  let offsets = surround(ids.xyz, joined_twins(triangle).xyz, chart_at(point));
+  let ids = corners_of(triangle);
+  let offsets = surround(ids.xyz, joined_corners(triangle).xyz, joined_twins(triangle).xyz, chart_at(point));
   if (exhausted || ids.w != 0) {
     for (; tracer < group_end(); tracer++) {
       var value = linear_at(triangle, point);

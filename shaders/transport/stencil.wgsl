@@ -17,10 +17,16 @@ var<private> exhausted = false;
 
 struct Member {
   node: i32,
+  // The first of its images, by which it is known.
+  first: i32,
   onward: vec2i,
 }
 
-// The far corner of the triangle behind the next edge, or -1 at the boundary and at land.
+fn far_corner(ids: vec4i, side: i32) -> i32 {
+  return select(select(ids.y, ids.x, side == 1), ids.z, side == 0);
+}
+
+// The far corner of the triangle behind the next edge. Its `first` is -1 at the boundary and at land.
 fn next_member(known_edges: u32) -> Member {
   exhausted = exhausted || tried >= known_edges;
   let edge = select(edges[min(tried, known_edges - 1u)], -1, exhausted);
@@ -28,7 +34,11 @@ fn next_member(known_edges: u32) -> Member {
   let ids = joined_corners(max(edge, 0));
   let beyond = joined_twins(max(edge, 0));
   let side = edge & 3;
-  let node = select(select(ids.y, ids.x, side == 1), ids.z, side == 0);
+  let first = far_corner(ids, side);
+  var node = first;
+  if (span.joined_at != 0u) {
+    node = far_corner(corners_of(max(edge, 0)), side);
+  }
   let onward = select(select(beyond.xy, beyond.zx, side == 1), beyond.yz, side == 0);
-  return Member(select(node, -1, edge < 0 || ids.w != 0), onward);
+  return Member(node, select(first, -1, edge < 0 || ids.w != 0), onward);
 }

@@ -107,8 +107,8 @@ export interface Output {
   projection?: MapProjection;
 }
 
-/** It has no keys, so a program may ask any domain for them. */
-type Earth = 'sphere' & { x?: undefined; y?: undefined; sphere?: undefined; solid?: undefined };
+/** The text 'sphere'. It is typed as an object, so that a program may spread any domain, or ask it for its keys. */
+type Earth = Pick<string, 'charAt'> & { x?: undefined; y?: undefined; sphere?: undefined; solid?: undefined };
 
 /**
  * u_t + velocity . grad u + div flux(u) = div(diffusion grad u) + source, and how to solve it. With `tracers`, the

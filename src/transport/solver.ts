@@ -29,7 +29,6 @@ import type {
 import { stillSpan } from './span.js';
 import { budgetOf, fromFormat1, restoreState, type State, storeState } from './state.js';
 import { catchUp, Stepper, type Tools } from './stepper.js';
-import { TUNING, tuningFor } from './tuning.js';
 
 const SAMPLES_AT_ONCE = 2 ** 17;
 
@@ -61,14 +60,7 @@ class Solver implements TransportSolver {
     const { nodes } = system.settings;
     const { scale } = system.frame.y;
     const phases = new Phases(options.onPhase);
-    const tuning = tuningFor(system.stencil.degree);
-    const rules = {
-      ...tuning,
-      ...nodes,
-      minSpacing: nodes.minSpacing * scale,
-      maxSpacing: nodes.maxSpacing * scale,
-      grading: Math.min(tuning.grading, system.tracers.some(({ flux }) => flux) ? TUNING.gradingWithFlux : 1),
-    };
+    const rules = { ...nodes, minSpacing: nodes.minSpacing * scale, maxSpacing: nodes.maxSpacing * scale };
     const backends = new BackendFailover(system, options, notice);
     const audits = system.tracers.map((equation) => new Audit(problem, equation, notice));
     this.tools = { problem, system, backends, adaption: new Adaption(system, rules, phases), audits, phases, notice };

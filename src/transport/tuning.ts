@@ -34,6 +34,8 @@ export const TUNING = {
   plannedShare: 0.92,
   /** An error below this share of the scale is not worth looking for, nor a visit. Not varied. */
   goodEnough: 2e-5,
+  /** An indicator above this share of the scale is taken for a jump. A disc on quartics has 2.5 times the error with no such test. */
+  jumpIndicator: 0.25,
   /** A jump's indicator says only that finer is better, so a spacing shrinks by at most this. The cylinder is as good at 2. */
   mostShrinkage: 4,
   /** Nodes are asked to be this much closer than the threshold needs. The hill has 0.58% at 1. */

@@ -22,7 +22,10 @@ test.each([
   [{ interpolation: { neighbours: 9 } }, 'Did you mean interpolation.neighbors?'],
   [{ kernel: 'cubic' }, 'Did you mean interpolation.kernel?'],
   [{ nodes: { initial: 300 } }, 'Did you mean initial, at the top level? The keys here are '],
-  [{ domain: { x: [0, 1], y: [0, 1], z: [0, 1] } }, 'domain.z: there is no such key. The keys here are x, y, solid.'],
+  [
+    { domain: { x: [0, 1], y: [0, 1], z: [0, 1] } },
+    'domain.z: there is no such key. The keys here are x, y, sphere, solid.',
+  ],
   [{ velocity: { x: '1', y: '1', units: 'm/s' } }, 'velocity.units: it goes with "file"'],
   [{ velocity: { file: 'a.nc', unit: 'm/s' } }, 'Did you mean velocity.units?'],
   [{ velocity: { file: 'a.nc', x: 3 } }, 'velocity.x: it cannot be 3. Give the name of a variable.'],

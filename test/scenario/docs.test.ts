@@ -26,7 +26,7 @@ test('scenario.md names every key', () => {
 test('the scenarios in scenario.md start', async () => {
   const wells = new Blob(['east,north,salt\n0,0,1\n1,0,2\n0,1,3\n1,1,4\n']);
   const files = { 'currents.nc': currentsFile(), 'wells.csv': wells };
-  expect(blocks('scenario.md', 'json')).toHaveLength(5);
+  expect(blocks('scenario.md', 'json')).toHaveLength(6);
   for (const text of blocks('scenario.md', 'json')) {
     const simulation = await createSimulation(readScenario(text), { backend: 'cpu', files, onNotice: () => {} });
     await simulation.step();

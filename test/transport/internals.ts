@@ -3,7 +3,6 @@ import { Adaption } from '../../src/transport/adapt/adaption.js';
 import { seedLevels } from '../../src/transport/adapt/seed.js';
 import { buildSystem } from '../../src/transport/equation.js';
 import { Phases } from '../../src/transport/phases.js';
-import { tuningFor } from '../../src/transport/tuning.js';
 
 /** A scenario's problem and its first nodes. `changes` are made to the problem. */
 export async function seeded(scenario, changes = {}) {
@@ -12,7 +11,7 @@ export async function seeded(scenario, changes = {}) {
   const system = buildSystem(problem, () => {});
   const { frame, settings } = system;
   const [minSpacing, maxSpacing] = [settings.nodes.minSpacing, settings.nodes.maxSpacing].map((h) => h * frame.y.scale);
-  const adaption = new Adaption(system, { ...tuningFor(2), ...settings.nodes, minSpacing, maxSpacing }, new Phases());
+  const adaption = new Adaption(system, { ...settings.nodes, minSpacing, maxSpacing }, new Phases());
   const at = async (points) => ({
     tracers: await Promise.all(
       problem.tracers.map(async ({ initial }) => ({ values: await initial(frame.toUser(points)) })),

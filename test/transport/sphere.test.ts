@@ -163,7 +163,7 @@ test('a checkpoint goes on exactly as the run would have, and so does the scenar
   const checkpoint = await whole.checkpoint();
   await whole.run();
   for (const other of [
-    await createSimulation(scenario, { ...options, resume: checkpoint }),
+    await createSimulation(scenario, { ...options, checkpoint }),
     await createSimulation(whole.scenario, options),
   ]) {
     await other.run();

@@ -1,4 +1,4 @@
-import { type Domain, shrinkAt } from '../domain.js';
+import { type Domain, nearestLongitude, shrinkAt } from '../domain.js';
 
 type Point = readonly [x: number, y: number];
 
@@ -17,7 +17,11 @@ export function nearestWater(
   const spans = [domain.x, domain.y];
   const shrink = shrinkAt(domain.y, geographic);
   const side = Math.max((domain.x[1] - domain.x[0]) * shrink, domain.y[1] - domain.y[0]);
-  const clamp = (value: number, axis: number): number => Math.max(spans[axis][0], Math.min(spans[axis][1], value));
+  const goesRound = geographic && domain.x[1] - domain.x[0] >= 360;
+  const clamp = (value: number, axis: number): number =>
+    goesRound && axis === 0
+      ? Number(nearestLongitude(value, domain.x[0] + 180).toPrecision(12))
+      : Math.max(spans[axis][0], Math.min(spans[axis][1], value));
   const [x, y] = point.map(clamp);
   if (!isLand(Float64Array.of(x, y))[0]) return [x, y];
   for (let radius = FIRST_RADIUS * side; radius < 2 * side; radius *= GROWTH) {

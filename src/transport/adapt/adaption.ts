@@ -23,7 +23,7 @@ import {
 import type { Phases } from '../phases.js';
 import type { State } from '../state.js';
 import { amplificationOf } from '../terms/growth.js';
-import { TUNING } from '../tuning.js';
+import { type DegreeTuning, TUNING, tuningFor } from '../tuning.js';
 import { coarsen } from './coarsen.js';
 import { Indicators } from './indicator.js';
 import { Refinement } from './refine.js';
@@ -70,7 +70,7 @@ export class Adaption {
     private readonly phases: Phases,
   ) {
     this.indicators = new Indicators(model.tracers.length);
-    this.narrows = model.shore ? [focusOnNarrows(model.shore, rules)] : [];
+    this.narrows = model.shore ? [focusOnNarrows(model.shore, rules, model.frame.isSphere)] : [];
   }
 
   /** Takes up what a run has learnt so far. */
@@ -164,7 +164,7 @@ export class Adaption {
     const limits = protects ? levels.map(({ indicators }) => share * largest(indicators)) : [];
     const isProtected = (node: number): boolean =>
       protects && limits.some((limit, k) => Math.abs(levels[k].indicators[node]) > limit);
-    coarsen(mesh, own[0], this.rules, isProtected);
+    coarsen(mesh, own[0], this.rulesFor(levels), isProtected);
     return mesh;
   }
 
@@ -190,6 +190,17 @@ export class Adaption {
       ...this.sizeOf(tracers[k].values, k, target),
     }));
     return this.assess(revalued, target);
+  }
+
+  /** No degree helps at a jump, which then makes most of the error and needs the nodes to itself. */
+  private rulesFor(levels: readonly Pick<Level, 'indicators' | 'scale'>[]): SpacingRules & DegreeTuning {
+    const { stencil, tracers } = this.model;
+    const isSmooth =
+      stencil.degree > 2 &&
+      levels.every(({ indicators, scale }) => !(largest(indicators) > TUNING.jumpIndicator * scale));
+    const tuning = tuningFor(isSmooth ? stencil.degree : 2);
+    const grading = Math.min(tuning.grading, tracers.some(({ flux }) => flux) ? TUNING.gradingWithFlux : 1);
+    return { ...this.rules, ...tuning, grading };
   }
 
   private sizeOf(
@@ -233,7 +244,8 @@ export class Adaption {
       if (errors[node] > 0 && land.isInland(mesh.points[2 * node], mesh.points[2 * node + 1])) errors[node] = 0;
     }
     this.phases.enter('plan');
-    const plan = planSpacing(mesh, levels[0], errors, scale, this.rules, this.forecast, [...this.narrows, ...foci]);
+    const rules = this.rulesFor([{ indicators: errors, scale }]);
+    const plan = planSpacing(mesh, levels[0], errors, scale, rules, this.forecast, [...this.narrows, ...foci]);
     this.forecast = plan.forecast;
     return levels.map((level, k) => ({ ...level, indicators: indicators[k], targetSpacing: plan.targetSpacing }));
   }

@@ -1,7 +1,7 @@
 import type { Mesh } from '../../geometry/mesh/mesh.js';
 import { Ring } from '../../geometry/mesh/ring.js';
 import { type Level, TARGET_SPACING } from '../level.js';
-import { TUNING } from '../tuning.js';
+import { type DegreeTuning, TUNING } from '../tuning.js';
 import type { SpacingRules } from './spacing.js';
 
 /**
@@ -11,7 +11,7 @@ import type { SpacingRules } from './spacing.js';
 export function coarsen(
   mesh: Mesh,
   origin: Level,
-  { minSpacing, clumped }: SpacingRules,
+  { minSpacing, clumped }: SpacingRules & DegreeTuning,
   isProtected: (node: number) => boolean,
 ): void {
   const { points, box } = mesh;

@@ -1,3 +1,4 @@
+import { InputError } from '../../errors.js';
 import { triangulate } from '../../geometry/mesh/build.js';
 import type { Mesh } from '../../geometry/mesh/mesh.js';
 import type { Rectangle } from '../../geometry/region/rectangle.js';
@@ -7,6 +8,8 @@ import { inWaterOnly } from '../boundary/land.js';
 import { columnsOf, type Levels } from '../level.js';
 import type { Adaption, Target } from './adaption.js';
 import { settle, withMissedPatches } from './patches.js';
+
+const MOST_SEARCHES_FOR_WATER = 12;
 
 /** Fields that are known everywhere. */
 export interface KnownFields extends Target {
@@ -69,6 +72,17 @@ export async function seedLevels(adaption: Adaption, target: KnownFields, seed: 
 export async function adaptTo(adaption: Adaption, mesh: Mesh, target: KnownFields, seed: number): Promise<Levels> {
   await adaption.evaluate(mesh, sequence(0, mesh.nodeEnd), target);
   let levels = adaption.freeze(mesh, target);
+  // Water that is narrower than the first nodes has no triangle, and so no indicator to ask for one.
+  for (let round = 0; !levels[0].areas.some(Boolean); round++) {
+    if (round === MOST_SEARCHES_FOR_WATER) {
+      throw new InputError(
+        'domain: its water is too small a part of it for any nodes to find. Narrow the domain, or lower nodes.minSpacing.',
+      );
+    }
+    const refined = adaption.thin(levels);
+    await adaption.replenish(refined, target);
+    levels = adaption.freeze(refined, target);
+  }
 
   // Indicators cannot see a patch that lies between the nodes, so a much denser scatter looks for such patches.
   const random = seededRandom(seed + 1);

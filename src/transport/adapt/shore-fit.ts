@@ -19,6 +19,8 @@ const NARROWS_SHARE = 0.2;
 const NODES_BY_NARROWS = 4;
 /** Land may be thinner than the spacing by this factor. */
 const THIN_LAND = 4;
+/** A whole sea is small beside a sphere, and with only one spacing across it a tenth of its area would be cut off. */
+const ACROSS_A_SEA = 16;
 /** A sphere keeps its nodes this far inland, about 10 degrees, so that no triangle grows to a hemisphere. */
 const HEARTLAND = 0.03;
 
@@ -82,9 +84,13 @@ export function fitShore(shore: Shore, mesh: Mesh, budget: number): void {
 }
 
 /** A channel or an islet that is narrower than the spacing would be lost, with no indicator to tell of it. */
-export function focusOnNarrows(shore: Shore, { max, minSpacing, maxSpacing }: SpacingRules): Focus {
+export function focusOnNarrows(shore: Shore, { max, minSpacing, maxSpacing }: SpacingRules, isSphere: boolean): Focus {
+  const across = isSphere ? ACROSS_A_SEA : 1;
   const needs = shore.lengths.map((_, i) =>
-    Math.min(shore.widthAt(i, 1, maxSpacing), THIN_LAND * shore.widthAt(i, -1, maxSpacing / THIN_LAND)),
+    Math.min(
+      shore.widthAt(i, 1, across * maxSpacing) / across,
+      THIN_LAND * shore.widthAt(i, -1, maxSpacing / THIN_LAND),
+    ),
   );
   const narrow = indicesWhere(needs.length, (i) => needs[i] < maxSpacing);
   const nodesAt = (least: number): number =>

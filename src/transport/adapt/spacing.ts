@@ -4,7 +4,7 @@ import type { Measures } from '../level.js';
 import { type DegreeTuning, TUNING } from '../tuning.js';
 
 /** The node options in the frame's units. */
-export interface SpacingRules extends DegreeTuning {
+export interface SpacingRules {
   readonly minSpacing: number;
   readonly maxSpacing: number;
   readonly max: number;
@@ -45,7 +45,7 @@ export function planSpacing(
   measures: Measures,
   errors: Float64Array,
   scale: number,
-  rules: SpacingRules,
+  rules: SpacingRules & DegreeTuning,
   forecast: Forecast,
   foci: readonly Focus[],
 ): { targetSpacing: Float64Array; forecast: Forecast } {
@@ -94,7 +94,7 @@ export function planSpacing(
 
 function widestSpacings(
   mesh: Triangulation,
-  { maxSpacing, grading }: SpacingRules,
+  { maxSpacing, grading }: SpacingRules & DegreeTuning,
   foci: readonly Focus[],
 ): Float64Array {
   const { chart } = mesh;

@@ -111,7 +111,9 @@ function shapeOf(release: Release, { setting, notice }: Surroundings, widened: n
   );
   if (radius > given && radius > widened) {
     const taken = Number((radius / setting.lengthUnit).toPrecision(3));
-    notice(`${release.key}: with no diffusion to widen it, it gets a radius of ${taken}, so that nodes can hold it.`);
+    notice(
+      `${release.key}: with ${widened > 0 ? 'so little' : 'no'} diffusion to widen it, it gets a radius of ${taken}, so that nodes can hold it.`,
+    );
   }
   return gaussianShape(setting, release, radius);
 }
@@ -171,10 +173,13 @@ export function prepareRelease(release: Release, around: Surroundings): { puff?:
   const context = { place: key, variables: ['t'] as const, parts: { a: shape.density } };
   const formula = parseFormula(`t >= ${start} && t <= ${end} ? ${mass / activeTime} * a : 0`, context);
   const [x, y] = frame.toUser(frame.fromUser(Float64Array.from(release.points[0])));
+  // A survey weighs values by the width of their parallel, which near a pole is that of the release's own flank.
+  const widths = inFrame(setting, release.points).map(([, y]) => frame.narrowingAt(y));
+  const narrowest = Math.min(1, Math.max(3 * width, Math.min(...widths)));
   const feed = new Feed(formula, 'release', frame, duration, undefined, {
     ...{ noun: 'release', width, activeTime, peak: [x, y, start], isLocal: true },
     amount: Math.abs(mass) / (4 * frame.halfX * frame.halfY),
-    range: (Math.abs(mass) * shape.height) / activeTime,
+    range: (Math.abs(mass) * shape.height * narrowest) / activeTime,
   });
   feed.diffusionShare = diffusionShare;
   return { discharge: { active, mass, feed } };

@@ -102,7 +102,7 @@ export class Interpolation {
     const { nodal, search, points, triangles, results } = request;
     const { limits, owners } = this;
     const { members } = search;
-    const { chart } = search.joined;
+    const { chart } = search.mesh.joined;
     const { input, columns } = this.queue;
     const isValue = this.spec.functional === 'value';
     const stride = 2 + columns;

@@ -86,7 +86,7 @@ export class Decoder {
   /** Fills in the samples from `first` on. `upstream` holds the values from which the latest step set out. */
   samples(feet: Float32Array, results: Float32Array, upstream: Float64Array, into: TracerSamples, first: number): void {
     const { offset, unit } = this.normalisation;
-    const { corners } = this.field.mesh.joined;
+    const { corners } = this.field.mesh;
     for (let at = 0, i = first; at < feet.length; at += 4, i++) {
       into.values[i] = this.snap(
         feet[at + 3] === OUTCOMES.ENTERED

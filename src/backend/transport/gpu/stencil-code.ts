@@ -2,13 +2,15 @@
 export function surroundCode(size: number, nearSize: number, bulgingSize: number): string {
   const places = Array.from({ length: size }, (_, j) => j);
   const find = (j: number): string => {
-    if (j < 3) return `  let id${j} = ids[${j}];\n  edges[${j}] = beyond[${j}];\n`;
-    const unseen = places.slice(0, j).map((earlier) => `member.node != id${earlier}`);
+    if (j < 3)
+      return `  let id${j} = firsts[${j}];\n  members[${j}] = u32(ids[${j}]);\n  edges[${j}] = beyond[${j}];\n`;
+    const unseen = places.slice(0, j).map((earlier) => `member.first != id${earlier}`);
     return `  loop {
     member = next_member(${2 * j - 3}u);
-    if (exhausted || (member.node >= 0 && ${unseen.join(' && ')})) { break; }
+    if (exhausted || (member.first >= 0 && ${unseen.join(' && ')})) { break; }
   }
-  let id${j} = max(member.node, 0);
+  let id${j} = member.first;
+  members[${j}] = u32(member.node);
   edges[${2 * j - 3}] = member.onward.x;
   edges[${2 * j - 2}] = member.onward.y;
 `;
@@ -19,9 +21,9 @@ export function surroundCode(size: number, nearSize: number, bulgingSize: number
 ${j === nearSize - 1 ? '  found.near = found.whole;\n' : ''}`;
 
   return `// The offsets from the chart's centre to the stencil's nodes.
-fn surround(ids: vec3i, beyond: vec3i, chart: Chart) -> array<vec2f, SIZE> {
+fn surround(ids: vec3i, firsts: vec3i, beyond: vec3i, chart: Chart) -> array<vec2f, SIZE> {
   var member: Member;
-${places.map((j) => `${find(j)}  members[${j}] = u32(id${j});\n`).join('')}  return array(${places.map((j) => `offset_across_seams(chart, site_of(members[${j}]))`).join(', ')});
+${places.map(find).join('')}  return array(${places.map((j) => `offset_across_seams(chart, site_of(members[${j}]))`).join(', ')});
 }
 
 fn read_members() -> Members {
