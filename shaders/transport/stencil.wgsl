@@ -28,7 +28,7 @@ fn far_corner(ids: vec4i, side: i32) -> i32 {
 
 // The far corner of the triangle behind the next edge. Its `first` is -1 at the boundary and at land.
 fn next_member(known_edges: u32) -> Member {
-  exhausted = exhausted || tried >= known_edges;
+  exhausted = exhausted | (tried >= known_edges);
   let edge = select(edges[min(tried, known_edges - 1u)], -1, exhausted);
   tried++;
   let ids = joined_corners(max(edge, 0));
@@ -40,5 +40,5 @@ fn next_member(known_edges: u32) -> Member {
     node = far_corner(corners_of(max(edge, 0)), side);
   }
   let onward = select(select(beyond.xy, beyond.zx, side == 1), beyond.yz, side == 0);
-  return Member(node, select(first, -1, edge < 0 || ids.w != 0), onward);
+  return Member(node, select(first, -1, (edge < 0) | (ids.w != 0)), onward);
 }

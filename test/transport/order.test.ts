@@ -121,3 +121,24 @@ test('a periodic seam is interpolated and indicated as well as any other line', 
   expect(ratio(errors, (k) => isBySeam(...placeOf(k)))).toBeLessThan(1.3);
   expect(ratio(indicators, (k) => isBySeam(points[2 * k], points[2 * k + 1]))).toBeLessThan(1.3);
 });
+
+test('a jump that lies on a seam keeps its mass', async () => {
+  const boundary = { x: 'periodic', y: 'periodic' };
+  const { mass } = await solve({
+    domain: SQUARE,
+    boundary,
+    velocity: { x: 1, y: 0.5 },
+    initial: 'x + y',
+    time: { end: 1.3 },
+    nodes: { max: 1500 },
+  });
+  expect(Math.abs(mass.current - 1)).toBeLessThan(0.005);
+});
+
+test('a higher degree takes no nodes from a jump', async () => {
+  const disc = { initial: 'hypot(x - 0.4, y) < 0.25', exact: 'hypot(x - 0.4*cos(t), y - 0.4*sin(t)) < 0.25' };
+  const errorOf = async (degree) =>
+    (await solve({ ...TURNING_HILL, ...disc, time: { end: 3 }, nodes: { max: 3000 }, interpolation: { degree } }))
+      .error;
+  expect(await errorOf(4)).toBeLessThan(1.2 * (await errorOf(2)));
+});

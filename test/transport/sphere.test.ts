@@ -113,6 +113,19 @@ test('the nodes hold the area of the sphere to rounding, and tracers react on it
   expect(found.errors[1]).toBeLessThan(1e-4);
 });
 
+test('a narrow outfall on a pole is found, and has the height that it has on a plane', async () => {
+  const releases = [{ at: [0, -90], radius: 5000, rate: 1, end: 86_400 }];
+  const { range, notices } = await run({ domain: 'sphere', diffusion: 1000, releases, time: { end: 86_400 } });
+  expect(range[1] / (Math.log(1 + (4000 * 86_400) / 5000 ** 2) / (4000 * Math.PI))).toBeCloseTo(1, 1);
+  expect(notices).toEqual([]);
+});
+
+test('a lake that is smaller than the first spacing is found, and keeps its area', async () => {
+  const domain = { sphere: 1, solid: `${axisAt(180, 40).along} < cos(0.08)` };
+  const { mass } = await run({ domain, diffusion: 0.01, initial: 1 });
+  expect(Math.abs(mass.current / (2 * Math.PI * (1 - Math.cos(0.08))) - 1)).toBeLessThan(0.01);
+});
+
 describe('the winds of a global file', () => {
   const spin = [0.8, -0.5, 0.3];
   const speed = Math.hypot(...spin);

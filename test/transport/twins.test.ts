@@ -120,6 +120,7 @@ const CASES = [
   ],
   ['the sphere, with a global grid and land', ON_THE_SPHERE, ON_THE_GLOBE],
   ['the sphere, with an amount by a shore', { ...ON_THE_SPHERE, form: 'conservative', diffusion: 0.1 }, ON_THE_GLOBE],
+  ['quartics on 30 nodes', { ...sides('periodic'), interpolation: { degree: 4 } }],
   ['tracers with fluxes of their own', TWO_FLUXES],
   [
     'an amount in currents and wind by a shore',

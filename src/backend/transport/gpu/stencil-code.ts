@@ -1,13 +1,16 @@
-/** The breadth-first search, written out so that the stencil stays in registers: it is never indexed at run time. */
+/**
+ * The breadth-first search, written out so that the stencil stays in registers: it is never indexed at run time.
+ * Its tests do not short-circuit, since a compiler may take minutes over so many branches.
+ */
 export function surroundCode(size: number, nearSize: number, bulgingSize: number): string {
   const places = Array.from({ length: size }, (_, j) => j);
   const find = (j: number): string => {
     if (j < 3)
       return `  let id${j} = firsts[${j}];\n  members[${j}] = u32(ids[${j}]);\n  edges[${j}] = beyond[${j}];\n`;
-    const unseen = places.slice(0, j).map((earlier) => `member.first != id${earlier}`);
+    const unseen = places.slice(0, j).map((earlier) => `(member.first != id${earlier})`);
     return `  loop {
     member = next_member(${2 * j - 3}u);
-    if (exhausted || (member.first >= 0 && ${unseen.join(' && ')})) { break; }
+    if (exhausted | ((member.first >= 0) & ${unseen.join(' & ')})) { break; }
   }
   let id${j} = member.first;
   members[${j}] = u32(member.node);
