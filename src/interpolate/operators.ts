@@ -1,4 +1,5 @@
 import { InputError } from '../errors.js';
+import { compassAt } from '../geometry/surface/unit-vector.js';
 import { dotAt } from '../numerics/sparse.js';
 import { partOf, type Steps } from '../numerics/steps.js';
 import { pointAt } from './box.js';
@@ -10,7 +11,6 @@ import { ownDimension, type Problem } from './problem.js';
 import type { Piece } from './scheme.js';
 import { refuse } from './settings.js';
 import { isDefiniteAt } from './sphere/cap-frame.js';
-import { compassAt } from './sphere/places.js';
 import type { Solver } from './system.js';
 import type { Operator } from './types.js';
 
@@ -56,13 +56,12 @@ function alongCompass(
   write: (row: number, to: Float64Array) => void,
   out: Float64Array,
 ): void {
-  const compass = new Float64Array(6);
-  compassAt(places, query, compass);
+  const direction = compassAt(places[2 * query], places[2 * query + 1])[way === 0 ? 'east' : 'north'];
   const part = new Float64Array(out.length);
   out.fill(0);
   for (let a = 0; a < 3; a++) {
     write(1 + a, part);
-    for (let j = 0; j < out.length; j++) out[j] += compass[3 * way + a] * part[j];
+    for (let j = 0; j < out.length; j++) out[j] += direction[a] * part[j];
   }
 }
 

@@ -25,7 +25,7 @@ export function clearance(tree: KdTree, point: readonly number[]): number {
 }
 
 /** A box of coordinates for some of the space that the sites lie in. */
-interface Chart {
+interface Sheet {
   readonly box: Box;
   /** The most by which `place` lengthens a distance. */
   readonly stretch: number;
@@ -33,8 +33,8 @@ interface Chart {
 }
 
 /** The faces of a cube, by equal angles in degrees, cover the sphere almost evenly. */
-const CUBE_FACES: readonly Chart[] = [0, 1, 2, 3, 4, 5].map(
-  (face: number): Chart => ({
+const CUBE_FACES: readonly Sheet[] = [0, 1, 2, 3, 4, 5].map(
+  (face: number): Sheet => ({
     box: { low: [-45, -45], high: [45, 45] },
     stretch: 1.16,
     place: (angles: number[]): number[] =>
@@ -47,19 +47,19 @@ const CUBE_FACES: readonly Chart[] = [0, 1, 2, 3, 4, 5].map(
 /** A lattice over those parts of the data's box, or of the sphere, that lie in the band. */
 export function pinPlaces({ points, dimension, sphere }: Problem, tree: KdTree, spacing: number): Float64Array {
   const places: number[] = [];
-  const visit = (box: Box, chart: Chart): void => {
+  const visit = (box: Box, sheet: Sheet): void => {
     const axis = longestAxis(box);
     const parts = halves(box, axis);
     const last = sides(box)[axis] <= 1.2 * spacing || parts.some((part: Box): boolean => sides(part)[axis] === 0);
-    const slack = last ? 0 : (chart.stretch * diagonal(box)) / 2;
-    const place = chart.place(middle(box));
+    const slack = last ? 0 : (sheet.stretch * diagonal(box)) / 2;
+    const place = sheet.place(middle(box));
     const distance = clearance(tree, place);
     if (distance + slack <= spacing || distance - slack > BAND * spacing) return;
     if (last) places.push(...place);
-    else for (const part of parts) visit(part, chart);
+    else for (const part of parts) visit(part, sheet);
   };
   const plane = { box: boxAround(points, dimension), stretch: 1, place: (point: number[]): number[] => point };
-  for (const chart of sphere ? CUBE_FACES : [plane]) visit(chart.box, chart);
+  for (const sheet of sphere ? CUBE_FACES : [plane]) visit(sheet.box, sheet);
   return Float64Array.from(places);
 }
 

@@ -1,5 +1,5 @@
 import { InputError } from '../../errors.js';
-import { unitVectors } from '../../geometry/surface/unit-vector.js';
+import { compassAt, dot, unitVectors } from '../../geometry/surface/unit-vector.js';
 import type { RowNamer, Table } from '../input.js';
 
 /** Sites lie in 3-D on a sphere of this radius, so that a short chord is as long as its arc in degrees. */
@@ -51,28 +51,15 @@ export function chordOf(arc: number): number {
   return 2 * RADIUS * Math.sin(Math.min(arc, 180) / (2 * RADIUS));
 }
 
-/** Writes the unit vectors to the east and to the north. At a pole they are the limits along the place's meridian. */
-export function compassAt(places: Float64Array, index: number, out: Float64Array): void {
-  const [longitude, latitude] = [places[2 * index] / RADIUS, places[2 * index + 1] / RADIUS];
-  const [cos, sin, height] = [Math.cos(longitude), Math.sin(longitude), Math.sin(latitude)];
-  out[0] = -sin;
-  out[1] = cos;
-  out[2] = 0;
-  out[3] = -height * cos;
-  out[4] = -height * sin;
-  out[5] = Math.cos(latitude);
-}
-
 /** Writes the eastward and northward parts of 3-D vectors, of which each place has equally many. */
 export function toEastAndNorth(places: Float64Array, vectors: Float64Array, out: Float64Array): void {
   const columns = out.length / places.length;
-  const compass = new Float64Array(6);
-  for (let k = 0; 3 * k < vectors.length; k++) {
-    if (k % columns === 0) compassAt(places, k / columns, compass);
-    for (let way = 0; way < 2; way++) {
-      let sum = 0;
-      for (let a = 0; a < 3; a++) sum += compass[3 * way + a] * vectors[3 * k + a];
-      out[2 * k + way] = sum;
+  for (let place = 0, k = 0; 2 * place < places.length; place++) {
+    const { east, north } = compassAt(places[2 * place], places[2 * place + 1]);
+    for (const end = k + columns; k < end; k++) {
+      const vector = [vectors[3 * k], vectors[3 * k + 1], vectors[3 * k + 2]] as const;
+      out[2 * k] = dot(east, vector);
+      out[2 * k + 1] = dot(north, vector);
     }
   }
 }

@@ -1,5 +1,6 @@
+import { dot } from '../../geometry/surface/unit-vector.js';
 import type { CellMesh } from './cell-mesh.js';
-import { chord, chordLength, dot } from './unit-vectors.js';
+import { chord, chordLength } from './unit-vectors.js';
 
 /** The two sides of a fold are one row apart. This many rows allows for uneven spacing. */
 const WIDEST_FOLD = 2.5;

@@ -1,5 +1,6 @@
 import type { Interval } from '../../geometry/domain.js';
 import { rangeOf } from '../../geometry/range.js';
+import { compassAt, dot, type Vector } from '../../geometry/surface/unit-vector.js';
 import { textAttribute, type Variable } from '../netcdf/dataset.js';
 import type { CellMesh, Points } from './cell-mesh.js';
 import { brief, type DecisionLog } from './decisions.js';
@@ -8,7 +9,7 @@ import { coordinateWindow, cropPlane, stepBetween, toFaces } from './lattice.js'
 import type { Layout } from './layout.js';
 import { neighboursOf, type PlaneDimensions, readPlane, wholeWindow } from './plane.js';
 import type { Part } from './series.js';
-import { chord, compassAt, dot, type Vector } from './unit-vectors.js';
+import { chord } from './unit-vectors.js';
 
 /** A turn of less than this changes a velocity by under 1%. */
 const SLIGHT_DEGREES = 0.5;

@@ -1,7 +1,7 @@
 import type { Domain, Interval } from '../../geometry/domain.js';
-import { Chart, type Patch } from './chart.js';
 import { brief } from './decisions.js';
 import { defaultDomain } from './extent.js';
+import { FlowSketch, type Patch } from './flow-sketch.js';
 import { preferSphere } from './open.js';
 import type { Sphere, VelocityFile, VelocityOptions } from './types.js';
 
@@ -40,13 +40,13 @@ const ROUND_DURATIONS = [
 ];
 
 /** Places spread evenly over the water, however little of the domain that is. */
-function candidates(chart: Chart, { x, y }: Domain): [number, number][] {
+function candidates(sketch: FlowSketch, { x, y }: Domain): [number, number][] {
   for (let count = CANDIDATES_EACH_WAY; ; count *= 2) {
     const places: [number, number][] = [];
     for (let k = 0; k < count * count; k++) {
       const [across, up] = [((k % count) + 0.5) / count, (Math.floor(k / count) + 0.5) / count];
       const place: [number, number] = [x[0] + across * (x[1] - x[0]), y[0] + up * (y[1] - y[0])];
-      if (chart.velocity(...place)) places.push(place);
+      if (sketch.velocity(...place)) places.push(place);
     }
     if (places.length >= 200 || count > 1000)
       return places.length > 0 ? places : [[(x[0] + x[1]) / 2, (y[0] + y[1]) / 2]];
@@ -60,46 +60,50 @@ function roundDuration(seconds: number): number {
 }
 
 /** In units of y a second. */
-function briskSpeed(chart: Chart, places: readonly [number, number][]): number {
-  const speeds = places.map((place) => Math.hypot(...(chart.velocity(...place) ?? [0]))).sort((a, b) => a - b);
+function briskSpeed(sketch: FlowSketch, places: readonly [number, number][]): number {
+  const speeds = places.map((place) => Math.hypot(...(sketch.velocity(...place) ?? [0]))).sort((a, b) => a - b);
   return speeds[Math.floor(0.8 * speeds.length)] || speeds[speeds.length - 1];
 }
 
 /** The median size of the velocity's gradient, per second. */
-function usualStrain(chart: Chart, places: readonly [number, number][]): number {
-  return places.map((place) => chart.strainRate(...place)).sort((a, b) => a - b)[places.length >> 1];
+function usualStrain(sketch: FlowSketch, places: readonly [number, number][]): number {
+  return places.map((place) => sketch.strainRate(...place)).sort((a, b) => a - b)[places.length >> 1];
 }
 
 /** A run of them is long enough for the brisker water to cross a third of the domain, unless the records end or the patch shreds. */
-function chooseUnit(chart: Chart, places: readonly [number, number][], times: Float64Array): number {
-  const brisk = briskSpeed(chart, places);
+function chooseUnit(sketch: FlowSketch, places: readonly [number, number][], times: Float64Array): number {
+  const brisk = briskSpeed(sketch, places);
   const available = times.length > 1 ? times[times.length - 1] : Infinity;
-  const duration = Math.min(chart.size / 3 / brisk, available, MOST_STRAIN / usualStrain(chart, places));
+  const duration = Math.min(sketch.size / 3 / brisk, available, MOST_STRAIN / usualStrain(sketch, places));
   return roundDuration((Number.isFinite(duration) ? duration : 86_400) / (FRAMES * UNITS_PER_FRAME));
 }
 
 /** The widest patch that fits in the water, at the place from which it travels furthest. */
-function chooseRelease(chart: Chart, places: readonly [number, number][], duration: number): Patch {
-  for (let radius = chart.size / 20; ; radius *= 0.7) {
-    const clear = places.filter(([x, y]) => chart.isClear(x, y, 2 * radius));
-    if (clear.length < places.length / 10 && radius > chart.size / 300) continue;
+function chooseRelease(sketch: FlowSketch, places: readonly [number, number][], duration: number): Patch {
+  for (let radius = sketch.size / 20; ; radius *= 0.7) {
+    const clear = places.filter(([x, y]) => sketch.isClear(x, y, 2 * radius));
+    if (clear.length < places.length / 10 && radius > sketch.size / 300) continue;
     const releases = (clear.length > 0 ? clear : places).map(([x, y]) => ({ x, y, radius, duration }));
-    const reaches = releases.map((release) => chart.reach(release));
+    const reaches = releases.map((release) => sketch.reach(release));
     return releases[reaches.indexOf(Math.max(...reaches))];
   }
 }
 
 /** A smaller domain and patch, if the records are too short for the journey to show on the whole. */
-function closeUp(chart: Chart, { domain }: VelocityFile, release: Patch): { domain: Domain; radius: number } | null {
+function closeUp(
+  sketch: FlowSketch,
+  { domain }: VelocityFile,
+  release: Patch,
+): { domain: Domain; radius: number } | null {
   const { x, y, radius } = release;
-  const reach = chart.reach(release);
-  const half = Math.max(3 * reach, 8 * chart.cellSize(x, y));
-  if (reach === 0 || half > chart.size / 4) return null;
+  const reach = sketch.reach(release);
+  const half = Math.max(3 * reach, 8 * sketch.cellSize(x, y));
+  if (reach === 0 || half > sketch.size / 4) return null;
   const around = (centre: number, width: number, [low, high]: Interval): Interval => [
     Math.max(low, centre - width),
     Math.min(high, centre + width),
   ];
-  const box = { x: around(x, half / chart.shrink(y), domain.x), y: around(y, half, domain.y) };
+  const box = { x: around(x, half / sketch.shrink(y), domain.x), y: around(y, half, domain.y) };
   return { domain: defaultDomain(box, false), radius: Math.min(radius, half / 8) };
 }
 
@@ -138,28 +142,28 @@ export async function starterScenario(given: VelocityFile, paths: readonly strin
   const onSphere = asked === 'sphere';
   // A patch clear of the polar caps and the date line shows whole on a map.
   const region = onSphere ? defaultDomain(velocity.domain, true) : velocity.domain;
-  const chart = new Chart(grid, region, await grid.record(0));
-  const places = candidates(chart, region);
-  const unit = chooseUnit(chart, places, grid.times);
+  const sketch = new FlowSketch(grid, region, await grid.record(0));
+  const places = candidates(sketch, region);
+  const unit = chooseUnit(sketch, places, grid.times);
   const [every, end] = [UNITS_PER_FRAME, FRAMES * UNITS_PER_FRAME].map((units) =>
     Number((units * unit).toPrecision(12)),
   );
-  const release = chooseRelease(chart, places, end);
+  const release = chooseRelease(sketch, places, end);
   const { x, y } = release;
-  const zoomed = asked ? null : closeUp(chart, velocity, release);
+  const zoomed = asked ? null : closeUp(sketch, velocity, release);
   const { domain, radius } = zoomed ?? { domain: velocity.domain, radius: release.radius };
   const metres = grid.metresPerUnit;
-  const cell = chart.cellSize(x, y) * metres;
-  const [rule, diffusion] = subgridDiffusion(cell, usualStrain(chart, places));
-  const layer = DEPTHS[briskSpeed(chart, places) * metres > BRISKEST_CURRENT ? 'air' : 'water'];
+  const cell = sketch.cellSize(x, y) * metres;
+  const [rule, diffusion] = subgridDiffusion(cell, usualStrain(sketch, places));
+  const layer = DEPTHS[briskSpeed(sketch, places) * metres > BRISKEST_CURRENT ? 'air' : 'water'];
   return {
     description: `${MASS} kg released at once. The diffusion is ${rule}'s, for a cell of ${brief(cell, 2)} m.`,
     velocity: { file: paths.length === 1 ? paths[0] : [...paths], ...choices },
     domain: onSphere ? 'sphere' : { x: [...domain.x], y: [...domain.y] },
-    ...(chart.periodic && !zoomed && !onSphere ? { boundary: { x: 'periodic' } } : {}),
+    ...(sketch.periodic && !zoomed && !onSphere ? { boundary: { x: 'periodic' } } : {}),
     diffusion: twoDigits(diffusion),
     // A flume is not as deep as the sea.
-    depth: twoDigits(Math.min(layer, (chart.size * metres) / 10)),
+    depth: twoDigits(Math.min(layer, (sketch.size * metres) / 10)),
     releases: [
       {
         at: [roundedPlace(x, radius), roundedPlace(y, radius)],

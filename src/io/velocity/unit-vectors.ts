@@ -1,32 +1,9 @@
+import { compassAt, type Vector } from '../../geometry/surface/unit-vector.js';
 import type { Points } from './cell-mesh.js';
 import { RADIANS_PER_DEGREE } from './direction.js';
 
-/** In space, with z towards the north pole and x through longitude 0. */
-export type Vector = readonly [number, number, number];
-
-/** The unit vectors of a place on the sphere. They have a meaning at a pole too, given its longitude. */
-export interface Compass {
-  readonly east: Vector;
-  readonly north: Vector;
-  readonly up: Vector;
-}
-
-export function compassAt(longitude: number, latitude: number): Compass {
-  const [lon, lat] = [longitude * RADIANS_PER_DEGREE, latitude * RADIANS_PER_DEGREE];
-  const [cosLon, sinLon, cosLat, sinLat] = [Math.cos(lon), Math.sin(lon), Math.cos(lat), Math.sin(lat)];
-  return {
-    east: [-sinLon, cosLon, 0],
-    north: [-sinLat * cosLon, -sinLat * sinLon, cosLat],
-    up: [cosLat * cosLon, cosLat * sinLon, sinLat],
-  };
-}
-
 export function positionOf({ x, y }: Points, index: number): Vector {
   return compassAt(x[index], y[index]).up;
-}
-
-export function dot(a: Vector, b: Vector): number {
-  return a[0] * b[0] + a[1] * b[1] + a[2] * b[2];
 }
 
 export function chord(points: Points, from: number, to: number): Vector {

@@ -2,6 +2,7 @@ import { Delaunay } from 'd3-delaunay';
 import { InputError } from '../../errors.js';
 import { shrinkAt } from '../../geometry/domain.js';
 import { rangeOf } from '../../geometry/range.js';
+import { compassAt, dot } from '../../geometry/surface/unit-vector.js';
 import { lengthAlong, numberAttribute, placeOf } from '../netcdf/dataset.js';
 import type { CellMesh, Points } from './cell-mesh.js';
 import { type Connectivity, findConnectivity } from './connectivity.js';
@@ -11,7 +12,7 @@ import { readCoordinates, stepBetween } from './lattice.js';
 import { isAngular, type Layout, layoutsAmong, spatialDimensions } from './layout.js';
 import { neighboursOf, readPlane, wholeWindow } from './plane.js';
 import type { Part } from './series.js';
-import { averageInSpace, chordLength, compassAt, dot, positionOf } from './unit-vectors.js';
+import { averageInSpace, chordLength, positionOf } from './unit-vectors.js';
 
 type Cells = readonly number[][];
 type Surface = Pick<CellMesh, 'geographic' | 'overPoles'>;

@@ -1,7 +1,7 @@
+import { compassAt } from '../../geometry/surface/unit-vector.js';
 import type { Points } from './cell-mesh.js';
 import { RADIANS_PER_DEGREE } from './direction.js';
 import type { Resampler } from './resampler.js';
-import { compassAt } from './unit-vectors.js';
 
 /** Takes the two components at their own sites to pairs of components at the points of a grid. */
 export type PairResampler = (components: readonly Float64Array[]) => Float32Array;

@@ -1,3 +1,4 @@
+import { type Compass, compassAt, dot } from '../../geometry/surface/unit-vector.js';
 import { parseKernel } from '../../kernels/parse-kernel.js';
 import { Lu } from '../../numerics/lu.js';
 import { evaluateMonomials, monomials } from '../../numerics/monomials.js';
@@ -5,7 +6,7 @@ import { runToEnd } from '../../numerics/steps.js';
 import type { CellMesh } from './cell-mesh.js';
 import { RADIANS_PER_DEGREE } from './direction.js';
 import { eastwardOf } from './extent.js';
-import { type Compass, compassAt, dot, positionOf } from './unit-vectors.js';
+import { positionOf } from './unit-vectors.js';
 
 /** Whole rings are taken until there are this many: 13 on a structured grid, and 10 to 19 on triangles. */
 const FEWEST_SITES = 10;

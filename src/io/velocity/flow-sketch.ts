@@ -24,7 +24,7 @@ function beside(axis: Float64Array, value: number): number {
 }
 
 /** The first record of a flow, read at the nearest grid point: enough to choose where to release a patch. */
-export class Chart {
+export class FlowSketch {
   readonly size: number;
   readonly periodic: boolean;
   private readonly grid: VelocityGrid;
