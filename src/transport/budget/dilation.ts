@@ -58,11 +58,11 @@ export function bookDilation(
   if (model.conservative) return 0;
   const { flow } = model;
   const { halfX, halfY } = model.frame;
-  const chart = chartOf(model.frame);
   const mayJump = flow instanceof FormulaFlow && flow.mayJump;
   const isStrong = (span.convergence * (span.end - span.start)) / span.steps > STRONG_CONVERGENCE;
   if (!mayJump && !isStrong) return seen;
 
+  const chart = chartOf(model.frame);
   const parcels = parcelsOf(old, span, steps, sums);
   const corners = parcels.flatMap(({ x, y, size }) => {
     chart.setOutFrom(x, y);

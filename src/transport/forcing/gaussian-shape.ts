@@ -2,9 +2,8 @@ import type { Formula } from '../../formula/formula.js';
 import { parseFormula, sumOf } from '../../formula/parse.js';
 import type { Interval } from '../../geometry/domain.js';
 import { pointAlong, sharesAlong } from '../../geometry/polyline.js';
-import { chartOf } from '../../geometry/region/rectangle.js';
 import type { Frame } from '../../geometry/surface/frame.js';
-import { CURVATURE, RADIUS, TURN } from '../../geometry/surface/sphere.js';
+import { CURVATURE, RADIUS, SphereChart, TURN } from '../../geometry/surface/sphere.js';
 import type { Setting } from '../equation.js';
 import type { Point, Release } from '../problem.js';
 import { CELLS, inFrame, isWet, type Shape } from './release-shape.js';
@@ -17,13 +16,15 @@ const KNOTS = 33;
 /** On a sphere a line is laid in arcs of great circles that are no longer than this share of a turn. */
 const LONGEST_ARC = 1 / 72;
 
+/** One serves every sample, since each use centres it afresh. */
+const chart = new SphereChart(new Float64Array());
+
 /** The point at a true offset from another, and the area there for each unit of area among the offsets. */
 function displaced(frame: Frame, [x, y]: Point, east: number, north: number): { point: Point; area: number } {
   if (!frame.isSphere)
     return { point: [x + east / frame.widthAt(y), y + north], area: frame.widthAt(y + north) / frame.widthAt(y) };
   const angle = TURN * Math.hypot(east, north) + 1e-300;
   const stretch = Math.tan(angle / 2) / (angle / 2);
-  const chart = chartOf(frame);
   chart.setOutFrom(x, y);
   chart.reach(stretch * east, stretch * north);
   return { point: [chart.x, chart.y], area: angle < Math.PI ? Math.sin(angle) / angle : 0 };
@@ -31,7 +32,6 @@ function displaced(frame: Frame, [x, y]: Point, east: number, north: number): { 
 
 /** The straight stretches of a line: the middle of each, and the offset of its end from there as `offsets` measures it. */
 function stretchesOf(frame: Frame, points: readonly Point[]): { middle: Point; dx: number; dy: number }[] {
-  const chart = chartOf(frame);
   return points.slice(1).flatMap((end, i) => {
     const at = (share: number): Point => [between(points[i][0], end[0], share), between(points[i][1], end[1], share)];
     const [dx, dy] = [end[0] - points[i][0], end[1] - points[i][1]];

@@ -1,6 +1,5 @@
 import type { Formula } from '../../../formula/formula.js';
 import type { Frame } from '../../../geometry/surface/frame.js';
-import { TURN } from '../../../geometry/surface/sphere.js';
 import { ExponentialStep } from './exponential-step.js';
 import { RosenbrockStep } from './rosenbrock-step.js';
 import { type Arcs, BLOCK, blockColumns, type SourceStep, Stage, variesOnPaths } from './stages.js';
@@ -40,7 +39,7 @@ export class SourceIntegrator {
   private readonly step: SourceStep;
   private readonly roughness: (Formula | null)[];
   private readonly longest: number;
-  private readonly axes: readonly ('x' | 'y')[];
+  private readonly usesPlace: boolean;
   /** The arc of each segment on trial, where on it the segment begins, and its length. */
   private readonly owners = new Int32Array(BLOCK);
   private readonly done = new Float64Array(BLOCK);
@@ -63,8 +62,7 @@ export class SourceIntegrator {
     this.step = sources.length === 1 ? new ExponentialStep(sources[0] as Formula) : new RosenbrockStep(sources);
     this.roughness = sources.map((source) => (source && variesOnPaths(source) ? source.roughness() : null));
     this.longest = sources.some((source) => source && !source.roughness()) ? LONGEST_BLIND_SEGMENT : 1;
-    const used = AXES.filter((name) => sources.some((source) => source?.uses(name)));
-    this.axes = frame.isSphere && used.length > 0 ? AXES : used;
+    this.usesPlace = sources.some((source) => source?.uses('x') || source?.uses('y'));
     this.before = blockColumns(sources.length);
   }
 
@@ -87,8 +85,7 @@ export class SourceIntegrator {
         const own = values[tracer];
         for (let k = 0; k < count; k++) column[k] = own[owners[k]];
       }
-      for (const name of this.axes) this.findOffsets(arcs, name, count);
-      if (this.axes.length > 0) this.place(arcs, count);
+      if (this.usesPlace) this.place(arcs, count);
       this.step.take({ first, middle, last, dt: box.dt, values: before }, count);
       this.judge(count, trial, scales);
       for (const [tracer, column] of values.entries()) this.accept(count, tracer, column);
@@ -119,29 +116,26 @@ export class SourceIntegrator {
     }
   }
 
-  /** Takes the stages and the boxes from the charts to the user's coordinates. */
-  private place({ local, now }: Arcs, count: number): void {
+  /** Sets the stages and the boxes in the user's coordinates. */
+  private place(arcs: Arcs, count: number): void {
     const { owners, frame, box, middle } = this;
-    const stages = [this.first, middle, this.last];
-    for (const { x, y } of local.charts ? stages : []) {
+    const { local } = arcs;
+    for (const name of AXES) this.findOffsets(arcs, name, count);
+    for (const { x, y } of [this.first, middle, this.last]) {
       for (let k = 0; k < count; k++) {
         local.go(owners[k], x[k], y[k]);
-        x[k] = local.places.x[owners[k]];
-        y[k] = local.places.y[owners[k]];
+        x[k] = frame.x.toUser(local.places.x[owners[k]]);
+        y[k] = frame.y.toUser(local.places.y[owners[k]]);
       }
     }
     // On the sphere the box holds a cap, and that takes all longitudes if it holds a pole.
-    for (let k = 0; local.charts && k < count; k++) {
+    for (let k = 0; frame.isSphere && k < count; k++) {
       box.dy[k] = Math.sqrt(box.dx[k] ** 2 + box.dy[k] ** 2);
-      box.dx[k] = box.dy[k] / Math.cos(TURN * Math.min(frame.halfY, Math.abs(middle.y[k]) + box.dy[k]));
+      box.dx[k] = box.dy[k] / frame.widthAt(Math.min(frame.halfY, Math.abs(frame.y.fromUser(middle.y[k])) + box.dy[k]));
     }
-    for (const name of this.axes) {
-      const [axis, starts, middles, centres] = [frame[name], now[name], middle[name], box[name]];
+    for (const name of AXES) {
+      const [axis, middles, centres] = [frame[name], middle[name], box[name]];
       const reaches = name === 'x' ? box.dx : box.dy;
-      for (const { [name]: places } of stages) {
-        for (let k = 0; k < count; k++)
-          places[k] = axis.toUser(axis.confine(places[k] + (local.charts ? 0 : starts[owners[k]])));
-      }
       for (let k = 0; k < count; k++) {
         const wraps = axis.periodic && Math.abs(axis.fromUser(middles[k])) + reaches[k] > axis.half;
         centres[k] = wraps ? axis.centre : middles[k];

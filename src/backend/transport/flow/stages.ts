@@ -15,7 +15,6 @@ export class Columns {
 /** A Runge-Kutta step of a block of paths. Each is the cubic in its chart with these velocities at its ends. */
 export interface Arcs {
   readonly count: number;
-  readonly now: Columns;
   readonly local: StepCharts;
   readonly firstRate: Columns;
   readonly lastRate: Columns;

@@ -12,7 +12,7 @@ export class StepCharts {
   /** The places last gone to. A flow overwrites them. */
   readonly places = new Columns();
   /** Null on a plane, where they would only cost time. */
-  readonly charts: readonly Chart[] | null;
+  private readonly charts: readonly Chart[] | null;
 
   constructor(
     private readonly medium: Pick<Medium, 'frame' | 'flow'>,

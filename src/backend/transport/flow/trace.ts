@@ -92,7 +92,7 @@ export class Tracer {
         starts[i] = typeof from === 'number' ? from : from[first + i];
         steps[i] = ((typeof to === 'number' ? to : to[first + i]) - starts[i]) / substeps;
       }
-      const arcs = { count, now, local, firstRate, lastRate: rate, change, starts, steps };
+      const arcs = { count, local, firstRate, lastRate: rate, change, starts, steps };
       const own = values?.map((column) => column.subarray(first)) ?? [];
       for (let taken = 0; taken < substeps; taken++) {
         local.setOut(count);
